@@ -17,6 +17,8 @@ export interface Network {
   readonly events: readonly ModelEvent[]
   /** The unit of amounts, such as `nanomole`, if the model declares one that is not a count. */
   readonly molarUnit?: string
+  /** What the reader passed over that a user should hear of. Each is a message to follow the model's name. */
+  readonly warnings?: readonly string[]
 }
 
 export interface Quantity {

@@ -1,6 +1,6 @@
 import { suggestion } from '../../support/words.ts'
 import { builtIn, FUNCTION_NAMES } from './functions.ts'
-import { Tokens } from './tokens.ts'
+import { type Token, Tokens } from './tokens.ts'
 import { call, constant, type Expression, transform } from './tree.ts'
 
 /** Binary operators from the loosest to the tightest. Signs and `^` bind tighter still. */
@@ -12,14 +12,16 @@ export const MAX_NESTING = 200
 /**
  * Reads one expression and stops at the first token that cannot continue it. A line may break inside brackets and
  * after an operator. Calls and names stay as written: `resolve` gives them their meaning.
+ * `afterNumber` may take what follows a number, such as its unit.
  */
-export function readExpression(tokens: Tokens): Expression {
+export function readExpression(tokens: Tokens, afterNumber?: (number: Token) => void): Expression {
   let brackets = 0
   let nesting = 0
 
   function upcoming(): string {
     if (brackets > 0) tokens.skipNewlines()
-    return tokens.peek().text
+    const { text } = tokens.peek()
+    return text === 'and' ? '&&' : text === 'or' ? '||' : text
   }
 
   function operation(level: number): Expression {
@@ -28,7 +30,8 @@ export function readExpression(tokens: Tokens): Expression {
     let previous = left
     let open: { name: string; args: Expression[] } | undefined
     while (LEVELS[level].includes(upcoming())) {
-      const name = tokens.take().text
+      const name = upcoming()
+      tokens.take()
       tokens.skipNewlines()
       const right = operation(level + 1)
       if (open && level === COMPARISONS) left = call('&&', left, call(name, previous, right))
@@ -64,7 +67,10 @@ export function readExpression(tokens: Tokens): Expression {
     if (text === '(') return bracketed(() => operation(0))
     if (kind !== 'number' && kind !== 'name') tokens.unexpected("a number, a name or '('")
     tokens.take()
-    if (kind === 'number') return constant(Number(text))
+    if (kind === 'number') {
+      afterNumber?.({ kind, text, at })
+      return constant(Number(text))
+    }
     if (tokens.peek().text !== '(') return { kind: 'name', name: text, at }
     return { kind: 'call', name: text, args: bracketed(argumentList), at }
   }

@@ -12,9 +12,20 @@ const PATTERNS = [
   ['name', /[\p{L}_][\p{L}\p{N}_]*/uy],
   ['number', /(?:\d+\.?\d*|\.\d+)(?:[eE][+-]?\d+)?/y],
   ['newline', /\r\n?|\n/y],
-  ['string', /"[^"]*"/y],
+  ['string', /"[^"]*"|```[\s\S]*?```/y],
   ['symbol', /<=>|<->|->|=>|:=|<=|>=|==|!=|&&|\|\||\*\*|./suy],
 ] as const
+
+/** Throws an error that gives the line and column of offset `at` in `text`, and points there. */
+export function failAt(text: string, origin: string, at: number | undefined, problem: string): never {
+  if (at === undefined) throw new InputError(`${origin}: ${problem}`)
+  const before = text.slice(0, at).split(/\r\n?|\n/)
+  const head = before[before.length - 1]
+  const tail = /[^\r\n]{0,60}/.exec(text.slice(at))?.[0]
+  const lead = head.slice(-60).trimStart().replaceAll('\t', ' ')
+  const where = `${origin}: line ${before.length}, column ${head.length + 1}`
+  throw new InputError(`${where}: ${problem}\n  ${lead}${tail}\n  ${' '.repeat(lead.length)}^`)
+}
 
 /** A cursor over the tokens of equations or reactions. Blanks and comments (`#`, `//`, block) are passed over. */
 export class Tokens {
@@ -64,15 +75,8 @@ export class Tokens {
     return this.fail(at, `expected ${wanted}, but found ${found}.`)
   }
 
-  /** Throws an error that gives the line and column of offset `at`, and points there. */
   fail(at: number | undefined, problem: string): never {
-    if (at === undefined) throw new InputError(`${this.origin}: ${problem}`)
-    const before = this.text.slice(0, at).split(/\r\n?|\n/)
-    const head = before[before.length - 1]
-    const tail = /[^\r\n]{0,60}/.exec(this.text.slice(at))?.[0]
-    const lead = head.slice(-60).trimStart().replaceAll('\t', ' ')
-    const where = `${this.origin}: line ${before.length}, column ${head.length + 1}`
-    throw new InputError(`${where}: ${problem}\n  ${lead}${tail}\n  ${' '.repeat(lead.length)}^`)
+    return failAt(this.text, this.origin, at, problem)
   }
 
   #scan(from: number): Token {
