@@ -13,6 +13,7 @@ import { Tokens } from '../expression/tokens.ts'
 import { constant, type Expression, named, namesIn, TIME } from '../expression/tree.ts'
 import { type Entry, Module } from './module.ts'
 import { atAnnotation, atKeyword, readStatement } from './statements.ts'
+import { Units } from './units.ts'
 
 const PREDEFINED = new Map<string, Expression>([
   ['time', named(TIME)],
@@ -39,7 +40,7 @@ export function draftFromText(text: string, origin: string, name?: string): Draf
     if (entry.role === 'species') species.push(finishSpecies(entry))
     else parameters.push(entry)
   }
-  const eventName = namer('_E', new Set(module.events.map((event) => event.name)))
+  const eventName = namer('_E', module.events)
   return {
     name: name ?? module.name ?? 'model',
     species,
@@ -49,7 +50,7 @@ export function draftFromText(text: string, origin: string, name?: string): Draf
     events: module.events.map((event) => ({ ...event, name: event.name ?? eventName() })),
     predefined: PREDEFINED,
     builtIns: BUILT_INS,
-    molarUnit: module.molarUnit,
+    molarUnit: module.units.molar,
     warnings: module.hasConstraints ? [UNCHECKED_CONSTRAINTS] : [],
     fail: (at, problem) => tokens.fail(at, problem),
   }
@@ -57,7 +58,8 @@ export function draftFromText(text: string, origin: string, name?: string): Draf
 
 /** The file's functions and its main model: the one marked with `*`, or else the last. */
 function readFile(tokens: Tokens): { module: Module; functions: DraftFunction[] } {
-  const outside = new Module(tokens)
+  const units = new Units()
+  const outside = new Module(tokens, units)
   const functions: DraftFunction[] = []
   let starred: Module | undefined
   let last: Module | undefined
@@ -68,10 +70,11 @@ function readFile(tokens: Tokens): { module: Module; functions: DraftFunction[] 
       if (!open) tokens.fail(at, "this 'end' closes no 'model'.")
       tokens.take()
       open = undefined
-    } else if (text === 'function' && atKeyword(tokens) && !atAnnotation(tokens)) functions.push(readFunction(tokens))
+    } else if (text === 'function' && atKeyword(tokens) && !atAnnotation(tokens))
+      functions.push(readFunction(new Module(tokens, units)))
     else if ((text === 'model' || text === 'module') && atKeyword(tokens) && !atAnnotation(tokens)) {
       if (open) tokens.fail(at, "a model cannot begin inside another. Close the first with 'end'.")
-      last = new Module(tokens)
+      last = new Module(tokens, units)
       open = { module: last, at }
       tokens.take()
       if (tokens.accept('*')) starred = last
@@ -85,7 +88,7 @@ function readFile(tokens: Tokens): { module: Module; functions: DraftFunction[] 
   }
   const module = starred ?? last ?? outside
   if (module.start === undefined) tokens.fail(undefined, "the model is empty. Write reactions such as 'A -> B; k * A'.")
-  checkUnits(module, (name) => module.entries.has(name))
+  units.check(tokens, (name) => module.entries.has(name) || PREDEFINED.has(name))
   return { module, functions }
 }
 
@@ -94,8 +97,8 @@ function skipSeparators(tokens: Tokens): void {
   while (tokens.accept(';'))
 }
 
-function readFunction(tokens: Tokens): DraftFunction {
-  const inside = new Module(tokens)
+function readFunction(inside: Module): DraftFunction {
+  const { tokens } = inside
   tokens.take()
   const { text: name, at } = inside.takeName("the function's name")
   const parameters = readNames(inside)
@@ -103,7 +106,6 @@ function readFunction(tokens: Tokens): DraftFunction {
   const body = inside.takeFormula()
   skipSeparators(tokens)
   if (!tokens.accept('end')) tokens.unexpected("'end' after the function's one formula")
-  checkUnits(inside, (unit) => parameters.includes(unit))
   return { name, at, parameters, body }
 }
 
@@ -121,12 +123,6 @@ function readNames(module: Module): string[] {
     names.push(text)
   }
   return names
-}
-
-/** In `2 k`, Antimony takes k for the unit of 2. Where k has a value, a product was surely meant. */
-function checkUnits(module: Module, isDefined: (name: string) => boolean): void {
-  const factor = module.units.find(({ text }) => isDefined(text) || PREDEFINED.has(text))
-  if (factor) module.tokens.fail(factor.at, `expected an operator before '${factor.text}'. To multiply, write '*'.`)
 }
 
 function finishSpecies(entry: Entry): DraftSpecies {
@@ -149,8 +145,7 @@ function finishSpecies(entry: Entry): DraftSpecies {
 /** Names the unnamed, takes in laws that were given apart as `J = law`, and adds the reverse reactions. */
 function finishReactions(module: Module): DraftReaction[] {
   const { tokens, entries } = module
-  const taken = new Set([...entries.keys(), ...module.reactions.map((reaction) => reaction.name)])
-  const nextName = namer('_J', taken)
+  const nextName = namer('_J', [...entries.values(), ...module.reactions])
   const isSpecies = (name: string): boolean => entries.get(name)?.role === 'species'
   const reactions: DraftReaction[] = []
   for (const written of module.reactions) {
@@ -193,7 +188,8 @@ function finishReactions(module: Module): DraftReaction[] {
 }
 
 /** Gives `_J0`, `_J1` and so on, as Antimony does, passing over those that are taken. */
-function namer(prefix: string, taken: ReadonlySet<string | undefined>): () => string {
+function namer(prefix: string, rivals: readonly { name?: string }[]): () => string {
+  const taken = new Set(rivals.filter(({ name }) => name?.startsWith(prefix)).map(({ name }) => name))
   let count = 0
   return () => {
     while (taken.has(prefix + count)) count++

@@ -3,6 +3,7 @@ import { readExpression } from '../expression/parse.ts'
 import type { Token, Tokens } from '../expression/tokens.ts'
 import type { Expression } from '../expression/tree.ts'
 import type { Reaction } from '../network.ts'
+import type { Units } from './units.ts'
 
 /** What the statements say about one name. They may come in any order, and a later value replaces an earlier one. */
 export interface Entry extends DraftQuantity {
@@ -36,13 +37,13 @@ export class Module {
   readonly entries = new Map<string, Entry>()
   readonly reactions: WrittenReaction[] = []
   readonly events: (Omit<DraftEvent, 'name'> & { name?: string })[] = []
-  /** The names that stood after a number, as its unit. */
-  readonly units: Token[] = []
+  /** Shared by the whole file. */
+  readonly units: Units
   name?: string
-  molarUnit?: string
   hasConstraints = false
 
-  constructor(tokens: Tokens) {
+  constructor(tokens: Tokens, units: Units) {
+    this.units = units
     this.tokens = tokens
   }
 
@@ -76,8 +77,15 @@ export class Module {
     return this.tokens.accept('in') ? this.entry(this.takeName('a compartment'), 'compartment').name : undefined
   }
 
-  takeFormula(): Expression {
-    return readExpression(this.tokens, this.#takeUnit)
+  /** Unless a comma must follow, one between digits is refused as a decimal comma. */
+  takeFormula(beforeComma = false): Expression {
+    const { tokens } = this
+    const formula = readExpression(tokens, this.#takeUnit)
+    const { text, at } = tokens.peek()
+    if (!beforeComma && text === ',' && /[^\w.]\d+,\d$/.test(tokens.text.slice(Math.max(0, at - 20), at + 2))) {
+      tokens.fail(at, 'write numbers with a decimal point and no commas, like 1500.25.')
+    }
+    return formula
   }
 
   atStatementEnd(): boolean {
@@ -89,6 +97,6 @@ export class Module {
     const { kind, text, at } = this.tokens.peek()
     if (kind !== 'name' || FOLLOWERS.has(text)) return
     if (at === number.at + number.text.length) this.tokens.fail(at, `to multiply, write '${number.text} * ${text}'.`)
-    this.units.push(this.tokens.take())
+    this.units.use(this.tokens.take())
   }
 }

@@ -23,7 +23,7 @@ export function readReaction(module: Module, label?: Token, compartment?: string
   const reaction: WrittenReaction = { name: label?.text, at, reactants, products, rate: undefined }
 
   if (tokens.accept('@')) {
-    reaction.rate = { kind: 'mass-action', formula: module.takeFormula() }
+    reaction.rate = { kind: 'mass-action', formula: module.takeFormula(TWO_WAY.has(arrow.text)) }
     if (tokens.accept(',')) reaction.reverse = module.takeFormula()
     if (TWO_WAY.has(arrow.text) !== (reaction.reverse !== undefined)) {
       tokens.fail(arrow.at, "write 'A -> B @ k' with one rate constant, or 'A <-> B @ forward, reverse' with two.")
@@ -61,7 +61,8 @@ function readSide(module: Module): DraftParticipant[] {
     tokens.skipNewlines()
     side.push(readParticipant(module))
   }
-  return side
+  // A copy has no spare room, which adds up in a large network.
+  return side.length > 1 ? side.slice() : side
 }
 
 function beginsSpecies({ kind, text }: Token): boolean {

@@ -1,4 +1,3 @@
-import { molarUnitName } from '../draft/draft.ts'
 import type { Token, Tokens } from '../expression/tokens.ts'
 import { readEvent } from './events.ts'
 import type { Entry, Module } from './module.ts'
@@ -7,7 +6,7 @@ import { ARROWS, readReaction } from './reactions.ts'
 const DECLARERS = new Set(['species', 'compartment', 'formula', 'reaction', 'const', 'var', 'substanceOnly'])
 const PRIMES = new Set(["'", '’', '′'])
 const SETTERS = new Set(['=', ':=', ...PRIMES])
-const COMPARISONS = new Set(['<', '<=', '>', '>=', '==', '!='])
+const COMPARISONS = new Set(['<', '<=', '>', '>=', '!='])
 
 const NO_SUBMODELS = 'submodels are not supported. Flatten the model first.'
 const NO_STRANDS = "DNA strands ('--') are not supported. A reaction's arrow is '->'."
@@ -62,8 +61,6 @@ export function readStatement(module: Module): void {
   else if (REFUSED.has(first.text) && atKeyword(tokens)) tokens.fail(first.at, REFUSED.get(first.text) as string)
   else readLabeled(module)
   if (module.atStatementEnd()) return
-  const isDecimalComma = /^\d,\d$/.test(tokens.text.slice(tokens.peek().at - 1, tokens.peek().at + 2))
-  if (isDecimalComma) tokens.fail(tokens.peek().at, 'write numbers with a decimal point and no commas, like 1500.25.')
   tokens.unexpected("an operator, ';' or the end of the line")
 }
 
@@ -127,12 +124,13 @@ function readItem(module: Module, words: readonly string[]): void {
   if (words.includes('substanceOnly')) entry.substanceOnly = true
   readPlace(module, entry)
 
-  const { text } = tokens.peek()
+  const { text, at } = tokens.peek()
   if (!SETTERS.has(text)) return
   tokens.take()
   if (PRIMES.has(text)) tokens.expect('=')
   // Exports write `k = ;` for a name that has no value.
   const formula = tokens.peek().text === ';' ? undefined : module.takeFormula()
+  if (formula?.kind === 'constant') module.units.allowSince(at)
   if (text === '=') entry.initial = formula
   else entry.rule = formula && { kind: text === ':=' ? 'assignment' : 'rate', formula }
   readPlace(module, entry)
@@ -143,14 +141,12 @@ function readPlace(module: Module, entry: Entry): void {
   if (module.tokens.accept('has')) module.takeFormula()
 }
 
-/** Units change no number. Only the unit of substance is noted, if it is so many moles. */
 function readUnit(module: Module): void {
   const { tokens } = module
-  const start = tokens.peek().at
+  tokens.take()
+  const { text, at } = module.takeName("the unit's name")
   skipStatement(module)
-  const written = tokens.text.slice(start, tokens.peek().at)
-  const match = /^unit\s+substance(?:_units?)?\s*=\s*(\d[\d.eE+-]*)?\s*moles?\s*(?:$|#|\/[/*])/.exec(written)
-  if (match) module.molarUnit = molarUnitName(Number(match[1] ?? 1))
+  module.units.declare(text, tokens.text.slice(at + text.length, tokens.peek().at))
 }
 
 function skipProperty(module: Module): void {

@@ -9,7 +9,7 @@ type Editable<T> = { -readonly [Key in keyof T]: T[Key] }
 /** Checks a draft for undefined names, duplicates and cycles, and turns it into a network. */
 export function buildNetwork(draft: Draft): Network {
   const formulas = new Formulas(draft)
-  const reactions = draft.reactions.map((reaction) => buildReaction(reaction, formulas, draft))
+  const reactions = draft.reactions.map((reaction) => buildReaction(reaction, formulas))
   const events = draft.events.map((event) => buildEvent(event, formulas, draft))
   const species = draft.species.map((given): Editable<Species> => {
     const built: Editable<Species> = Object.assign(buildQuantity(given, formulas), {
@@ -58,19 +58,13 @@ function buildQuantity(given: DraftQuantity, formulas: Formulas): Editable<Quant
   return rule ? { name, initial, rule } : { name, initial }
 }
 
-function buildReaction(given: DraftReaction, formulas: Formulas, draft: Draft): Reaction {
+function buildReaction(given: DraftReaction, formulas: Formulas): Reaction {
   const { name, rate, delay } = given
   const reaction: Editable<Reaction> = {
     name,
     reactants: formulas.side(given.reactants, given),
     products: formulas.side(given.products, given),
     rate: { kind: rate.kind, formula: formulas.rate(given) },
-  }
-  for (const { species, at } of [...given.reactants, ...given.products]) {
-    const quantity = formulas.quantities.get(species)
-    if (quantity?.rule && isSpecies(quantity) && !quantity.boundary) {
-      draft.fail(at, `both a rule and this reaction change '${species}'. Make it a boundary species, or drop the rule.`)
-    }
   }
   if (delay) reaction.delay = { duration: formulas.translate(delay.duration, given), consuming: delay.consuming }
   return reaction

@@ -29,7 +29,6 @@ export class Formulas {
   readonly #draft: Draft
   readonly #reactions = new Map<string, DraftReaction>()
   readonly #functions = new Map<string, DraftFunction>()
-  readonly #meanings = new Map<string, Expression>()
   readonly #laws = new Map<string, Expression>()
   readonly #rates = new Map<string, Expression>()
   /** The functions, laws and rates that are being written out, outermost first. */
@@ -63,20 +62,14 @@ export class Formulas {
 
   /** One side of a reaction, with each species once and conversion factors applied. */
   side(participants: readonly DraftParticipant[], reaction: DraftReaction): Participant[] {
-    const side: Participant[] = []
-    for (const { species, stoichiometry: written, at } of participants) {
-      const quantity = this.quantities.get(species)
-      if (!quantity || !isSpecies(quantity)) {
-        const known = this.#draft.species.map(({ name }) => name)
-        return this.#draft.fail(at, `'${species}' is not a species. ${suggestion(species, known)}`)
-      }
-      let stoichiometry = this.translate(written, reaction)
-      if (quantity.conversionFactor) {
-        stoichiometry = product([stoichiometry, this.translate(quantity.conversionFactor, quantity)])
-      }
-      const earlier = side.findIndex((other) => other.species === species)
-      if (earlier < 0) side.push({ species, stoichiometry })
-      else side[earlier] = { species, stoichiometry: sum([side[earlier].stoichiometry, stoichiometry]) }
+    const side = participants.map((participant) => this.#participant(participant, reaction))
+    const firstOf = (species: string): number => side.findIndex((other) => other.species === species)
+    for (let i = side.length - 1; i > 0; i--) {
+      const { species, stoichiometry } = side[i]
+      const first = firstOf(species)
+      if (first === i) continue
+      side[first] = { species, stoichiometry: sum([side[first].stoichiometry, stoichiometry]) }
+      side.splice(i, 1)
     }
     return side
   }
@@ -109,6 +102,20 @@ export class Formulas {
     table.set(name, definition)
   }
 
+  #participant({ species, stoichiometry, at }: DraftParticipant, reaction: DraftReaction): Participant {
+    const quantity = this.quantities.get(species)
+    if (!quantity || !isSpecies(quantity)) {
+      const known = this.#draft.species.map(({ name }) => name)
+      return this.#draft.fail(at, `'${species}' is not a species. ${suggestion(species, known)}`)
+    }
+    if (quantity.rule && !quantity.boundary) {
+      this.#draft.fail(at, `a rule and a reaction both change '${species}'. Make it a boundary species, or drop one.`)
+    }
+    const count = this.translate(stoichiometry, reaction)
+    const factor = quantity.conversionFactor && this.translate(quantity.conversionFactor, quantity)
+    return { species: quantity.name, stoichiometry: factor ? product([count, factor]) : count }
+  }
+
   #translate(node: Expression, scope: Scope | undefined): Expression {
     this.#steps++
     if (node.kind === 'constant') return node
@@ -131,8 +138,6 @@ export class Formulas {
   }
 
   #meaning({ name, at }: Name): Expression {
-    const known = this.#meanings.get(name)
-    if (known) return known
     const quantity = this.quantities.get(name)
     if (!quantity) {
       const reaction = this.#reactions.get(name)
@@ -140,9 +145,7 @@ export class Formulas {
     }
     if (!hasValue(quantity)) this.missing(name, at)
     const size = sizeFor(quantity)
-    const meaning = size === undefined ? named(name) : call('/', named(name), named(size))
-    this.#meanings.set(name, meaning)
-    return meaning
+    return size === undefined ? named(quantity.name) : call('/', named(quantity.name), named(size))
   }
 
   #inline(definition: DraftFunction, args: Expression[], at: number | undefined): Expression {

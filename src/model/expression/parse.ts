@@ -15,25 +15,36 @@ export const MAX_NESTING = 200
  * `afterNumber` may take what follows a number, such as its unit.
  */
 export function readExpression(tokens: Tokens, afterNumber?: (number: Token) => void): Expression {
-  let brackets = 0
-  let nesting = 0
+  return new Parser(tokens, afterNumber).operation(0)
+}
 
-  function upcoming(): string {
-    if (brackets > 0) tokens.skipNewlines()
-    const { text } = tokens.peek()
+class Parser {
+  readonly tokens: Tokens
+  readonly afterNumber?: (number: Token) => void
+  brackets = 0
+  nesting = 0
+
+  constructor(tokens: Tokens, afterNumber?: (number: Token) => void) {
+    this.tokens = tokens
+    this.afterNumber = afterNumber
+  }
+
+  upcoming(): string {
+    if (this.brackets > 0) this.tokens.skipNewlines()
+    const { text } = this.tokens.peek()
     return text === 'and' ? '&&' : text === 'or' ? '||' : text
   }
 
-  function operation(level: number): Expression {
-    if (level === LEVELS.length) return signed()
-    let left = operation(level + 1)
+  operation(level: number): Expression {
+    if (level === LEVELS.length) return this.signed()
+    let left = this.operation(level + 1)
     let previous = left
     let open: { name: string; args: Expression[] } | undefined
-    while (LEVELS[level].includes(upcoming())) {
-      const name = upcoming()
-      tokens.take()
-      tokens.skipNewlines()
-      const right = operation(level + 1)
+    while (LEVELS[level].includes(this.upcoming())) {
+      const name = this.upcoming()
+      this.tokens.take()
+      this.tokens.skipNewlines()
+      const right = this.operation(level + 1)
       if (open && level === COMPARISONS) left = call('&&', left, call(name, previous, right))
       else if (open?.name === name && NARY.has(name)) open.args.push(right)
       else {
@@ -45,54 +56,53 @@ export function readExpression(tokens: Tokens, afterNumber?: (number: Token) => 
     return left
   }
 
-  function signed(): Expression {
-    if (++nesting > MAX_NESTING) tokens.fail(tokens.peek().at, `more than ${MAX_NESTING} levels of nesting.`)
-    const node = unsigned()
-    nesting--
+  signed(): Expression {
+    if (++this.nesting > MAX_NESTING)
+      this.tokens.fail(this.tokens.peek().at, `more than ${MAX_NESTING} levels of nesting.`)
+    const node = this.unsigned()
+    this.nesting--
     return node
   }
 
-  function unsigned(): Expression {
-    upcoming()
-    if (tokens.accept('-')) return call('neg', signed())
-    if (tokens.accept('!')) return call('!', signed())
-    if (tokens.accept('+')) return signed()
-    const base = atom()
-    upcoming()
-    return tokens.accept('^') || tokens.accept('**') ? call('^', base, signed()) : base
+  unsigned(): Expression {
+    this.upcoming()
+    if (this.tokens.accept('-')) return call('neg', this.signed())
+    if (this.tokens.accept('!')) return call('!', this.signed())
+    if (this.tokens.accept('+')) return this.signed()
+    const base = this.atom()
+    this.upcoming()
+    return this.tokens.accept('^') || this.tokens.accept('**') ? call('^', base, this.signed()) : base
   }
 
-  function atom(): Expression {
-    const { kind, text, at } = tokens.peek()
-    if (text === '(') return bracketed(() => operation(0))
-    if (kind !== 'number' && kind !== 'name') tokens.unexpected("a number, a name or '('")
-    tokens.take()
+  atom(): Expression {
+    const { kind, text, at } = this.tokens.peek()
+    if (text === '(') return this.bracketed(() => this.operation(0))
+    if (kind !== 'number' && kind !== 'name') this.tokens.unexpected("a number, a name or '('")
+    this.tokens.take()
     if (kind === 'number') {
-      afterNumber?.({ kind, text, at })
+      this.afterNumber?.({ kind, text, at })
       return constant(Number(text))
     }
-    if (tokens.peek().text !== '(') return { kind: 'name', name: text, at }
-    return { kind: 'call', name: text, args: bracketed(argumentList), at }
+    if (this.tokens.peek().text !== '(') return { kind: 'name', name: text, at }
+    return { kind: 'call', name: text, args: this.bracketed(() => this.argumentList()), at }
   }
 
-  function argumentList(): Expression[] {
+  argumentList(): Expression[] {
     const args: Expression[] = []
-    if (upcoming() === ')') return args
-    do args.push(operation(0))
-    while (tokens.accept(','))
+    if (this.upcoming() === ')') return args
+    do args.push(this.operation(0))
+    while (this.tokens.accept(','))
     return args
   }
 
-  function bracketed<T>(inside: () => T): T {
-    tokens.expect('(')
-    brackets++
+  bracketed<T>(inside: () => T): T {
+    this.tokens.expect('(')
+    this.brackets++
     const result = inside()
-    brackets--
-    if (!tokens.accept(')')) tokens.unexpected("an operator or ')'")
+    this.brackets--
+    if (!this.tokens.accept(')')) this.tokens.unexpected("an operator or ')'")
     return result
   }
-
-  return operation(0)
 }
 
 /**

@@ -9,12 +9,13 @@ export interface Token {
 
 const SKIPPED = /(?:[^\S\r\n]+|(?:#|\/\/)[^\r\n]*|\/\*[\s\S]*?\*\/|\\[^\S\r\n]*(?:\r\n?|\n))*/y
 const PATTERNS = [
-  ['name', /[\p{L}_][\p{L}\p{N}_]*/uy],
-  ['number', /(?:\d+\.?\d*|\.\d+)(?:[eE][+-]?\d+)?/y],
-  ['newline', /\r\n?|\n/y],
-  ['string', /"[^"]*"|```[\s\S]*?```/y],
-  ['symbol', /<=>|<->|->|=>|:=|<=|>=|==|!=|&&|\|\||\*\*|./suy],
+  { kind: 'name', pattern: /[\p{L}_][\p{L}\p{N}_]*/uy },
+  { kind: 'number', pattern: /(?:\d+\.?\d*|\.\d+)(?:[eE][+-]?\d+)?/y },
+  { kind: 'newline', pattern: /\r\n?|\n/y },
+  { kind: 'string', pattern: /"[^"]*"|```[\s\S]*?```/y },
+  { kind: 'symbol', pattern: /<=>|<->|->|=>|:=|<=|>=|==|!=|&&|\|\||\*\*|./suy },
 ] as const
+const SINGLE = new Set('+;,()^@')
 
 /** Throws an error that gives the line and column of offset `at` in `text`, and points there. */
 export function failAt(text: string, origin: string, at: number | undefined, problem: string): never {
@@ -33,6 +34,8 @@ export class Tokens {
   /** What messages call the text: a function's or a file's name. */
   readonly origin: string
   #next: Token
+  /** Tokens after the next that have been looked at. */
+  readonly #ahead: Token[] = []
 
   constructor(text: string, origin: string) {
     this.text = text
@@ -42,14 +45,17 @@ export class Tokens {
 
   /** The next token, or the one `ahead` places after it, without moving on. */
   peek(ahead = 0): Token {
-    let token = this.#next
-    for (let i = 0; i < ahead; i++) token = this.#scan(token.at + token.text.length)
-    return token
+    if (ahead === 0) return this.#next
+    while (this.#ahead.length < ahead) {
+      const { at, text } = this.#ahead.at(-1) ?? this.#next
+      this.#ahead.push(this.#scan(at + text.length))
+    }
+    return this.#ahead[ahead - 1]
   }
 
   take(): Token {
     const token = this.#next
-    this.#next = this.peek(1)
+    this.#next = this.#ahead.shift() ?? this.#scan(token.at + token.text.length)
     return token
   }
 
@@ -80,12 +86,20 @@ export class Tokens {
   }
 
   #scan(from: number): Token {
-    SKIPPED.lastIndex = from
-    SKIPPED.test(this.text)
-    const at = SKIPPED.lastIndex
-    for (const [kind, pattern] of PATTERNS) {
+    const { text } = this
+    let at = from
+    while (text[at] === ' ') at++
+    const first = text[at]
+    // Most tokens are known by their first character, which spares a large model most of the patterns.
+    if (SINGLE.has(first)) return { kind: 'symbol', text: first, at }
+    if (!(first >= 'A' && first <= 'Z') && !(first >= 'a' && first <= 'z')) {
+      SKIPPED.lastIndex = at
+      SKIPPED.test(text)
+      at = SKIPPED.lastIndex
+    }
+    for (const { kind, pattern } of PATTERNS) {
       pattern.lastIndex = at
-      if (pattern.test(this.text)) return { kind, text: this.text.slice(at, pattern.lastIndex), at }
+      if (pattern.test(text)) return { kind, text: text.slice(at, pattern.lastIndex), at }
     }
     return { kind: 'end', text: '', at }
   }

@@ -1,5 +1,6 @@
 import { molarUnitName } from '../draft/draft.ts'
-import { type Element, elementsOf, tagOf, type Xml } from './xml.ts'
+import type { Element } from './elements.ts'
+import type { Xml } from './xml.ts'
 
 const PACKAGES = new Map(
   Object.entries({
@@ -15,7 +16,7 @@ const PACKAGES = new Map(
 /** The <model> of a document of a supported level that requires no package. */
 export function modelOf(xml: Xml): { model: Element; level: number } {
   const { root } = xml
-  if (tagOf(root) !== 'sbml')
+  if (root.tag !== 'sbml')
     xml.fail(root.start, `this is not SBML: its outermost element is <${root.name}>, not <sbml>.`)
   const level = xml.number(root, 'level') ?? xml.fail(root.start, "<sbml> needs the attribute 'level'.")
   if (level !== 2 && level !== 3) {
@@ -23,10 +24,10 @@ export function modelOf(xml: Xml): { model: Element; level: number } {
   }
   const model = xml.parts(root, ['model']).model ?? xml.fail(root.start, 'this SBML document has no <model>.')
 
-  for (const attribute of Object.keys(root.attributes)) {
+  for (const attribute of root.attributeNames()) {
     if (!attribute.endsWith(':required') || !xml.flag(root, attribute, false)) continue
     const prefix = attribute.slice(0, attribute.indexOf(':'))
-    const name = packageName(root.attributes[`xmlns:${prefix}`]) ?? prefix
+    const name = packageName(root.attribute(`xmlns:${prefix}`)) ?? prefix
     // The first only brings Version 2's MathML to Version 1. Exporters declare the second even for a flat model.
     if (name === 'l3v2extendedmath' || (name === 'comp' && !hasSubmodels(model))) continue
     const purpose = PACKAGES.has(name) ? `: it is for ${PACKAGES.get(name)}` : ''
@@ -40,7 +41,8 @@ export function modelOf(xml: Xml): { model: Element; level: number } {
 /** Whether the document is meant for flux-balance analysis, by its package or by the older COBRA convention. */
 export function isFluxBalance(xml: Xml, localNames: readonly string[]): boolean {
   return (
-    localNames.includes('LOWER_BOUND') || Object.values(xml.root.attributes).some((uri) => packageName(uri) === 'fbc')
+    localNames.includes('LOWER_BOUND') ||
+    xml.root.attributeNames().some((name) => packageName(xml.root.attribute(name)) === 'fbc')
   )
 }
 
@@ -49,7 +51,7 @@ function packageName(namespace: string | undefined): string | undefined {
 }
 
 function hasSubmodels(model: Element): boolean {
-  return elementsOf(model).some((list) => tagOf(list) === 'listOfSubmodels' && elementsOf(list).length > 0)
+  return model.elements().some((list) => list.tag === 'listOfSubmodels' && list.elements().length > 0)
 }
 
 /** The first unit based on the mole that the model declares for a species. Level 2's unstated default is no declaration. */
@@ -60,9 +62,9 @@ export function molarUnitOf(
   definitions: Element[],
   species: Element[],
 ): string | undefined {
-  const fallback = level === 2 ? 'substance' : model.attributes.substanceUnits
-  for (const id of new Set(species.map(({ attributes }) => attributes.substanceUnits ?? fallback))) {
-    const definition = definitions.find(({ attributes }) => attributes.id === id)
+  const fallback = level === 2 ? 'substance' : model.attribute('substanceUnits')
+  for (const id of new Set(species.map((each) => each.attribute('substanceUnits') ?? fallback))) {
+    const definition = definitions.find((each) => each.attribute('id') === id)
     if (!definition) {
       if (id === 'mole' || id === 'avogadro') return 'mole'
       continue
@@ -72,7 +74,7 @@ export function molarUnitOf(
     for (const unit of xml.children(xml.parts(definition, ['listOfUnits']).listOfUnits, ['unit'])) {
       const exponent = xml.number(unit, 'exponent') ?? 1
       moles *= ((xml.number(unit, 'multiplier') ?? 1) * 10 ** (xml.number(unit, 'scale') ?? 0)) ** exponent
-      if (unit.attributes.kind === 'mole' || unit.attributes.kind === 'avogadro') power += exponent
+      if (unit.attribute('kind') === 'mole' || unit.attribute('kind') === 'avogadro') power += exponent
     }
     const name = power === 1 ? molarUnitName(moles) : undefined
     if (name) return name

@@ -1,9 +1,9 @@
-import type { XmlText } from '@rgrove/parse-xml'
 import { suggestion } from '../../support/words.ts'
 import { AVOGADRO, type DraftFunction, RATE_OF } from '../draft/draft.ts'
 import { builtIn } from '../expression/functions.ts'
 import { call, constant, type Expression, named, TIME } from '../expression/tree.ts'
-import { type Element, elementsOf, tagOf, type Xml } from './xml.ts'
+import type { Element } from './elements.ts'
+import type { Xml } from './xml.ts'
 
 const CONSTANTS = new Map(
   Object.entries({ true: 1, false: 0, pi: Math.PI, exponentiale: Math.E, infinity: Infinity, notanumber: Number.NaN }),
@@ -23,7 +23,9 @@ export function formulaOf(owner: Element | undefined, xml: Xml): Expression | un
 }
 
 export function readMath(math: Element | undefined, xml: Xml): Expression | undefined {
-  return math && elementsOf(math).length > 0 ? read(onlyChild(math, xml), xml) : undefined
+  const [formula, extra] = math?.elements() ?? []
+  if (extra) xml.fail(extra.start, '<math> holds more than one formula.')
+  return formula && read(formula, xml)
 }
 
 /** A <functionDefinition>, or undefined if it has no formula. */
@@ -31,30 +33,33 @@ export function readFunction(definition: Element, xml: Xml): DraftFunction | und
   const name = xml.id(definition)
   const at = definition.start
   // Before SBML had rateOf and random numbers, tools wrote a dummy function, and its meaning in an annotation.
-  const annotations = elementsOf(definition).filter((child) => tagOf(child) === 'annotation')
-  for (const { attributes } of annotations.flatMap(elementsOf)) {
-    if (attributes.xmlns?.endsWith('/annotations/distribution')) {
+  const annotations = definition.elements().filter((child) => child.tag === 'annotation')
+  for (const note of annotations.flatMap((annotation) => annotation.elements())) {
+    if (note.attribute('xmlns')?.endsWith('/annotations/distribution')) {
       xml.fail(at, `the function '${name}' draws from a random distribution, which is not supported.`)
     }
-    if (attributes.xmlns?.endsWith('/annotations/symbols') && attributes.definition?.endsWith('/Derivative')) {
+    if (
+      note.attribute('xmlns')?.endsWith('/annotations/symbols') &&
+      note.attribute('definition')?.endsWith('/Derivative')
+    ) {
       return { name, at, parameters: ['x'], body: call(RATE_OF, named('x')) }
     }
   }
 
   const { math } = xml.parts(definition, MATH)
-  if (!math || elementsOf(math).length === 0) return undefined
+  if (!math || math.elements().length === 0) return undefined
   const lambda = unwrapped(onlyChild(math, xml), xml)
-  if (tagOf(lambda) !== 'lambda') xml.fail(lambda.start, `the function '${name}' must be a <lambda>.`)
-  const children = elementsOf(lambda)
-  const parameters = children.filter((child) => tagOf(child) === 'bvar').map((bvar) => onlyChild(bvar, xml).text.trim())
-  const bodies = children.filter((child) => tagOf(child) !== 'bvar')
+  if (lambda.tag !== 'lambda') xml.fail(lambda.start, `the function '${name}' must be a <lambda>.`)
+  const children = lambda.elements()
+  const parameters = children.filter((child) => child.tag === 'bvar').map((bvar) => onlyChild(bvar, xml).texts()[0])
+  const bodies = children.filter((child) => child.tag !== 'bvar')
   if (bodies.length > 1) xml.fail(bodies[1].start, `the function '${name}' has more than one formula.`)
   return bodies[0] && { name, at, parameters, body: read(bodies[0], xml) }
 }
 
 function read(element: Element, xml: Xml): Expression {
-  const tag = tagOf(element)
-  if (tag === 'ci') return { kind: 'name', name: element.text.trim(), at: element.start }
+  const tag = element.tag
+  if (tag === 'ci') return { kind: 'name', name: element.texts()[0], at: element.start }
   if (tag === 'apply') return application(element, xml)
   if (tag === 'cn') return constant(number(element, xml))
   if (tag === 'piecewise') return piecewise(element, xml)
@@ -72,18 +77,18 @@ function read(element: Element, xml: Xml): Expression {
 
 function application(element: Element, xml: Xml): Expression {
   const fail = (problem: string): never => xml.fail(element.start, problem)
-  const children = elementsOf(element)
+  const children = element.elements()
   const head = unwrapped(children[0] ?? fail('<apply> is empty.'), xml)
-  const operator = tagOf(head)
+  const operator = head.tag
   const qualifierTag = operator === 'log' ? 'logbase' : operator === 'root' ? 'degree' : undefined
   let qualifier: Expression | undefined
   const args: Expression[] = []
   for (let i = 1; i < children.length; i++) {
-    if (qualifierTag && tagOf(children[i]) === qualifierTag) qualifier = read(onlyChild(children[i], xml), xml)
+    if (qualifierTag && children[i].tag === qualifierTag) qualifier = read(onlyChild(children[i], xml), xml)
     else args.push(read(children[i], xml))
   }
 
-  if (operator === 'ci') return { kind: 'call', name: head.text.trim(), args, at: head.start }
+  if (operator === 'ci') return { kind: 'call', name: head.texts()[0], args, at: head.start }
   if (operator === 'csymbol') {
     if (symbolOf(head) !== RATE_OF) refuseSymbol(head, xml)
     return args.length === 1 ? call(RATE_OF, args[0]) : fail(`${RATE_OF} takes 1 argument, but got ${args.length}.`)
@@ -111,10 +116,10 @@ function flattened(node: Expression): Expression {
 function piecewise(element: Element, xml: Xml): Expression {
   const args: Expression[] = []
   let otherwise: Expression | undefined
-  for (const child of elementsOf(element)) {
-    const parts = elementsOf(child).map((part) => read(part, xml))
-    if (tagOf(child) === 'piece' && parts.length === 2) args.push(...parts)
-    else if (tagOf(child) === 'otherwise' && parts.length === 1 && !otherwise) otherwise = parts[0]
+  for (const child of element.elements()) {
+    const parts = child.elements().map((part) => read(part, xml))
+    if (child.tag === 'piece' && parts.length === 2) args.push(...parts)
+    else if (child.tag === 'otherwise' && parts.length === 1 && !otherwise) otherwise = parts[0]
     else xml.fail(child.start, 'expected a <piece> with a value and a condition, or one <otherwise> with a value.')
   }
   if (args.length === 0) return otherwise ?? constant(Number.NaN)
@@ -122,16 +127,12 @@ function piecewise(element: Element, xml: Xml): Expression {
 }
 
 function number(element: Element, xml: Xml): number {
-  const { type = 'real', base = '10' } = element.attributes
+  const base = element.attribute('base') ?? '10'
   if (Number(base) !== 10)
     xml.fail(element.start, `numbers in base ${base} are not supported. Write this one in base 10.`)
-  const parts = ['']
-  for (const node of element.children) {
-    if (node.type === 'element') parts.push('')
-    else if (node.type === 'text') parts[parts.length - 1] += (node as XmlText).text
-  }
-  const [first, second] = parts.map((part) => part.trim())
-  const kind = type.trim()
+  const parts = element.texts()
+  const [first, second] = parts
+  const kind = element.attribute('type')
   if (parts.length === 2 && kind === 'rational')
     return xml.parseNumber(first, element) / xml.parseNumber(second, element)
   if (parts.length === 2 && kind === 'e-notation') {
@@ -147,25 +148,25 @@ function number(element: Element, xml: Xml): number {
 }
 
 function symbolOf(csymbol: Element): string | undefined {
-  return /\/symbols\/(\w+)$/.exec(csymbol.attributes.definitionURL?.trim() ?? '')?.[1]
+  return /\/symbols\/(\w+)$/.exec(csymbol.attribute('definitionURL') ?? '')?.[1]
 }
 
 function refuseSymbol(csymbol: Element, xml: Xml): never {
   const problem =
     symbolOf(csymbol) === 'delay'
       ? 'the csymbol delay(), the value of a formula at an earlier time, is not supported.'
-      : `the csymbol '${csymbol.attributes.definitionURL ?? ''}' is not supported here. Known: time, avogadro and rateOf().`
+      : `the csymbol '${csymbol.attribute('definitionURL') ?? ''}' is not supported here. Known: time, avogadro and rateOf().`
   return xml.fail(csymbol.start, problem)
 }
 
 /** What a <semantics> annotates. Any other element is returned as it is. */
 function unwrapped(element: Element, xml: Xml): Element {
-  if (tagOf(element) !== 'semantics') return element
-  return unwrapped(elementsOf(element)[0] ?? xml.fail(element.start, '<semantics> is empty.'), xml)
+  if (element.tag !== 'semantics') return element
+  return unwrapped(element.elements()[0] ?? xml.fail(element.start, '<semantics> is empty.'), xml)
 }
 
 function onlyChild(parent: Element, xml: Xml): Element {
-  const children = elementsOf(parent)
+  const children = parent.elements()
   if (children.length === 1) return children[0]
   return xml.fail(parent.start, `<${parent.name}> must hold one element, but holds ${children.length}.`)
 }

@@ -1,4 +1,4 @@
-import { suggestion } from '../../support/words.ts'
+import { listed, suggestion } from '../../support/words.ts'
 import {
   type Draft,
   type DraftEvent,
@@ -9,9 +9,10 @@ import {
 } from '../draft/draft.ts'
 import { constant, type Expression, named, TIME } from '../expression/tree.ts'
 import { modelOf, molarUnitOf } from './document.ts'
+import type { Element } from './elements.ts'
 import { formulaOf, readFunction } from './mathml.ts'
 import { readParameter, readReaction } from './reactions.ts'
-import { type Element, elementsOf, tagOf, Xml } from './xml.ts'
+import { Xml } from './xml.ts'
 
 const LISTS = [
   'listOfFunctionDefinitions',
@@ -74,9 +75,11 @@ export function draftFromSbml(text: string, origin: string, name?: string): Draf
   applySettings(settings, [...parameters, ...species], xml)
 
   const units = xml.children(lists.listOfUnitDefinitions, ['unitDefinition'])
-  const hasConstraints = xml.children(lists.listOfConstraints, ['constraint']).some(hasMath)
+  const warnings = xml.children(lists.listOfConstraints, ['constraint']).some(hasMath) ? [UNCHECKED_CONSTRAINTS] : []
+  const unset = species.filter(({ initial, rule }) => !initial && rule?.kind !== 'assignment').map((each) => each.name)
+  if (unset.length > 0) warnings.push(`no initial value is given for ${listed(unset)}, so 0 is used.`)
   return {
-    name: name ?? model.attributes.id ?? model.attributes.name ?? 'model',
+    name: name ?? model.attribute('id') ?? model.attribute('name') ?? 'model',
     species,
     parameters,
     functions: xml
@@ -87,13 +90,13 @@ export function draftFromSbml(text: string, origin: string, name?: string): Draf
     predefined,
     builtIns: new Set(),
     molarUnit: molarUnitOf(xml, model, level, units, speciesElements),
-    warnings: hasConstraints ? [UNCHECKED_CONSTRAINTS] : [],
+    warnings,
     fail: xml.fail,
   }
 }
 
 function hasMath(element: Element): boolean {
-  return elementsOf(element).some((child) => tagOf(child) === 'math' && elementsOf(child).length > 0)
+  return element.elements().some((child) => child.tag === 'math' && child.elements().length > 0)
 }
 
 interface Surroundings {
@@ -114,13 +117,14 @@ function readSpecies(element: Element, xml: Xml, { model, level, compartments }:
   if (amount !== undefined && concentration !== undefined) {
     xml.fail(at, `'${name}' has both an initialAmount and an initialConcentration. Remove one of the two.`)
   }
+  const value = amount ?? concentration
   // A point has no size to divide by, unless Level 3 gives it one.
-  const isPoint = xml.number(home, 'spatialDimensions') === 0 && (level === 2 || home.attributes.size === undefined)
-  const converter = [element, model].find(({ attributes }) => attributes.conversionFactor !== undefined)
+  const isPoint = xml.number(home, 'spatialDimensions') === 0 && (level === 2 || home.attribute('size') === undefined)
+  const converter = [element, model].find((each) => each.attribute('conversionFactor') !== undefined)
   return {
     name,
     at,
-    initial: constant(amount ?? concentration ?? 0),
+    initial: value === undefined ? undefined : constant(value),
     compartment,
     meansConcentration: !isPoint && !xml.flag(element, 'hasOnlySubstanceUnits', false),
     startsAsConcentration: concentration !== undefined,
@@ -135,7 +139,7 @@ function readSetting(element: Element, xml: Xml): Setting | undefined {
   const formula = formulaOf(element, xml)
   if (!formula) return undefined
   const at = element.start
-  const tag = tagOf(element)
+  const tag = element.tag
   if (tag === 'algebraicRule') {
     xml.fail(at, 'algebraic rules are not supported. Solve this one for a variable, and write an assignment rule.')
   }
@@ -169,7 +173,7 @@ function readEvent(element: Element, index: number, xml: Xml): DraftEvent | unde
   const trigger = formulaOf(parts.trigger, xml)
   if (!parts.trigger || !trigger) return undefined
   return {
-    name: element.attributes.id ?? `_E${index}`,
+    name: element.attribute('id') ?? `_E${index}`,
     at: element.start,
     trigger,
     initiallyTrue: xml.flag(parts.trigger, 'initialValue', true),

@@ -1,8 +1,9 @@
 import type { DraftParticipant, DraftQuantity, DraftReaction } from '../draft/draft.ts'
 import { constant, type Expression } from '../expression/tree.ts'
 import { isFluxBalance } from './document.ts'
+import type { Element } from './elements.ts'
 import { formulaOf, readMath } from './mathml.ts'
-import type { Element, Xml } from './xml.ts'
+import type { Xml } from './xml.ts'
 
 const REACTION_PARTS = ['listOfReactants', 'listOfProducts', 'listOfModifiers', 'kineticLaw'] as const
 const LAW_PARTS = ['math', 'listOfParameters', 'listOfLocalParameters'] as const
@@ -19,9 +20,10 @@ export function readReaction(element: Element, xml: Xml, onNamed: NamedStoichiom
   const { listOfReactants, listOfProducts, kineticLaw } = xml.parts(element, REACTION_PARTS)
   const law = kineticLaw && xml.parts(kineticLaw, LAW_PARTS)
   const formula = readMath(law?.math, xml)
-  const locals = [law?.listOfParameters, law?.listOfLocalParameters]
-    .flatMap((list) => xml.children(list, ['parameter', 'localParameter']))
-    .map((local) => readParameter(local, xml))
+  const localList = law?.listOfLocalParameters ?? law?.listOfParameters
+  if (law?.listOfLocalParameters && law.listOfParameters)
+    xml.fail(at, `reaction '${name}' has two lists of parameters. Merge them.`)
+  const locals = xml.children(localList, ['parameter', 'localParameter']).map((local) => readParameter(local, xml))
   const localNames = locals.map((local) => local.name)
   const twice = locals.find((local, i) => localNames.indexOf(local.name) < i)
   if (twice) xml.fail(twice.at, `'${twice.name}' is defined twice in reaction '${name}'. Rename one of the two.`)
@@ -57,7 +59,7 @@ function readParticipant(reference: Element, xml: Xml, onNamed: NamedStoichiomet
   const at = reference.start
   const { stoichiometryMath } = xml.parts(reference, ['stoichiometryMath'])
   const value = formulaOf(stoichiometryMath, xml) ?? constant(xml.number(reference, 'stoichiometry') ?? 1)
-  const isNamed = reference.attributes.id !== undefined && !stoichiometryMath
+  const isNamed = reference.attribute('id') !== undefined && !stoichiometryMath
   return {
     species: xml.id(reference, 'species'),
     stoichiometry: isNamed ? onNamed(xml.id(reference), at, value) : value,
