@@ -1,0 +1,10 @@
+// The fixed kernels, in AssemblyScript. Arrays are passed as addresses, and ranges run from `first` up to, but not
+// including, `end`. The build turns the comments `@inline` and `@unmanaged` into the decorators of those names,
+// which TypeScript's own grammar does not allow on functions.
+
+export { addToKeys, copySorted, countJumps, setAxis, sortByKey } from './cells'
+export * from './columns'
+export { drawExponential, fillNormal, fillUniform, finishExponential, seedStream, zigguratEdges } from './random'
+export * from './remesh'
+export * from './search'
+export * from './stencils'
