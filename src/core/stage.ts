@@ -1,0 +1,188 @@
+import type { EventEmitter } from 'eventemitter3'
+import type { Domain } from '../geometry/box.ts'
+import type { Heap } from '../kernels/heap.ts'
+import { Memory } from '../kernels/memory.ts'
+import { Random, type Seed } from '../numerics/random.ts'
+import { InputError } from '../support/errors.ts'
+import type { SetName } from './entity-set.ts'
+import type { SimulationEvents } from './events.ts'
+import type { Parameters } from './parameters.ts'
+import type { Resource } from './resource.ts'
+import type { StoredSet } from './stored-set.ts'
+import type { Context, System } from './system.ts'
+
+/** What the systems of one simulation share. */
+export interface Host extends Readonly<Record<SetName, StoredSet>> {
+  readonly heap: Heap
+  readonly domain: Domain | undefined
+  readonly parameters: Parameters
+  readonly events: EventEmitter<SimulationEvents>
+  time: number
+  spacing: number
+  seed: Seed
+  run: number
+  disposed: boolean
+  /** The stage whose clock is running, and since when. */
+  timed: Stage | undefined
+  timedSince: number
+}
+
+/** A system in one simulation: its context, state, resources and clock. */
+export class Stage {
+  readonly system: System
+  /** Names its random stream, and is unique in the pipeline. */
+  readonly key: string
+  readonly context: Context
+  /** Resources asked for in `setup`, with whether each is optional. */
+  readonly requests = new Map<Resource, boolean>()
+  /** By family, the earlier stage that provides it. The pipeline fills in this and `requested`. */
+  providers = new Map<string, Stage>()
+  requested: readonly Resource[] = []
+  seconds = 0
+  runs = 0
+  /** The time that has passed since it last ran. */
+  owed = 0
+  readonly #host: Host
+  readonly #memory: Memory
+  readonly #streamMemory: Memory
+  readonly #random: Random
+  readonly #getters = new Map<string, (wanted: Resource) => unknown>()
+  readonly #warned = new Set<string>()
+  /** Warnings from `setup`, which wait until the user has had a chance to listen. */
+  readonly #unsent: string[] = []
+  #state: unknown
+
+  constructor(host: Host, system: System, key: string) {
+    this.#host = host
+    this.system = system
+    this.key = key
+    this.#memory = new Memory(host.heap)
+    this.#streamMemory = new Memory(host.heap)
+    this.#random = new Random(this.#streamMemory, key)
+    this.context = this.#makeContext()
+  }
+
+  /** Sets the system up, or resets it if `again`. Returns whether `setup` ran. */
+  start(again: boolean): boolean {
+    this.#random.restart(this.#host.seed, this.#host.run)
+    this.seconds = this.runs = this.owed = 0
+    if (again && this.system.reset) {
+      this.system.reset(this.context)
+      return false
+    }
+    this.#memory.freeAll()
+    this.requests.clear()
+    this.#getters.clear()
+    this.#state = undefined
+    this.#state = this.system.setup?.(this.context as Context<undefined>)
+    return true
+  }
+
+  run(dt: number): void {
+    this.runs++
+    const before = this.#switchClockTo(this)
+    try {
+      this.system.run(this.context, dt)
+    } finally {
+      this.#switchClockTo(before)
+      if (this.#unsent.length > 0) this.sendWarnings()
+    }
+  }
+
+  /** One of its resources. The time that a rebuild takes counts as its own, whoever asked. */
+  supply<Value>(resource: Resource<Value>): Value {
+    const getter = this.#getters.get(resource.family)
+    if (!getter)
+      throw new InputError(`${this.system.name} writes ${resource.family}, but its setup does not provide it.`)
+    const before = this.#switchClockTo(this)
+    try {
+      return getter(resource) as Value
+    } finally {
+      this.#switchClockTo(before)
+    }
+  }
+
+  sendWarnings(): void {
+    for (const message of this.#unsent.splice(0)) {
+      const system = this.system.name
+      if (!this.#host.events.emit('warning', { system, message })) console.warn(`${system}: ${message}`)
+    }
+  }
+
+  get hasWarnings(): boolean {
+    return this.#unsent.length > 0
+  }
+
+  close(): void {
+    this.#memory.freeAll()
+    this.#streamMemory.freeAll()
+  }
+
+  #switchClockTo(stage: Stage | undefined): Stage | undefined {
+    const host = this.#host
+    const before = host.timed
+    const now = performance.now()
+    if (before) before.seconds += (now - host.timedSince) / 1000
+    host.timed = stage
+    host.timedSince = now
+    return before
+  }
+
+  #makeContext(): Context {
+    const host = this.#host
+    const { name } = this.system
+    const { particles, compartments, molecules, events, parameters } = host
+    const state = (): unknown => this.#state
+    return {
+      name,
+      particles,
+      compartments,
+      molecules,
+      events,
+      params: parameters.values,
+      memory: this.#memory,
+      random: this.#random,
+      chosen: {
+        values: parameters.chosen,
+        get version() {
+          return parameters.version
+        },
+      },
+      get domain() {
+        if (host.domain) return host.domain
+        throw new InputError(`${name} needs a domain. Give createSimulation one, such as box({ min: [0], max: [1] }).`)
+      },
+      get time() {
+        return host.time
+      },
+      get spacing() {
+        return host.spacing
+      },
+      get seed() {
+        return host.seed
+      },
+      get run() {
+        return host.run
+      },
+      get state() {
+        return state()
+      },
+      get: (resource) => {
+        const provider = this.providers.get(resource?.family)
+        if (provider) return provider.supply(resource)
+        throw new InputError(
+          `${name} needs ${resource?.name}, which no earlier system provides. Add ${resource?.providedBy} before it.`,
+        )
+      },
+      provide: (family, getter) => void this.#getters.set(family.family, getter as (wanted: Resource) => unknown),
+      request: (resource, { optional = false } = {}) => void this.requests.set(resource, optional),
+      available: (resource) => this.providers.has(resource.family),
+      requested: () => this.requested,
+      setParam: (key, value) => parameters.move(key, value),
+      warn: (message) => {
+        if (!this.#warned.has(message)) this.#unsent.push(message)
+        this.#warned.add(message)
+      },
+    }
+  }
+}

@@ -1,0 +1,287 @@
+import { EventEmitter } from 'eventemitter3'
+import { count, isCount } from '../components/counts.ts'
+import { Position, Spacing, Volume } from '../components/space.ts'
+import { type Field, field, isField } from '../core/component.ts'
+import type { EntitySet } from '../core/entity-set.ts'
+import type { SimulationEvents } from '../core/events.ts'
+import { Parameters, type Params } from '../core/parameters.ts'
+import { type Pipeline, Stages } from '../core/pipeline.ts'
+import type { Resource } from '../core/resource.ts'
+import type { Host } from '../core/stage.ts'
+import { StoredSet } from '../core/stored-set.ts'
+import type { Domain } from '../geometry/box.ts'
+import { Heap } from '../kernels/heap.ts'
+import { CHUNK, Memory } from '../kernels/memory.ts'
+import type { Seed } from '../numerics/random.ts'
+import { InputError } from '../support/errors.ts'
+import { checkNumber } from '../support/validate.ts'
+import { brief, shown, suggestion } from '../support/words.ts'
+import { refuseNotFinite, refuseTampering } from './audit.ts'
+import { checkSeed, checkSimulationOptions, type SimulationOptions } from './options.ts'
+import { initializeFields, placeEntities } from './populate.ts'
+import { type Point, Sampler } from './sampler.ts'
+
+/** A time within this share of a step from the grid of steps counts as on it. */
+const ON_GRID = 1e-9
+
+/** Makes a simulation at time 0. Call `dispose` when it is no longer needed. */
+export function createSimulation(options: SimulationOptions): Simulation {
+  checkSimulationOptions(options)
+  return new Simulation(options)
+}
+
+let imposed: { seed: Seed; run: number } | undefined
+
+/** Calls `build`, and gives the simulations that it creates this seed and run, whatever their options say. */
+export function buildSeeded(seed: Seed, run: number, build: () => Simulation): Simulation {
+  const outer = imposed
+  imposed = { seed, run }
+  try {
+    const sim = build()
+    if (sim instanceof Simulation) return sim
+    throw new InputError(`build must return the result of createSimulation, but gave ${shown(sim)}.`)
+  } finally {
+    imposed = outer
+  }
+}
+
+export class Simulation extends EventEmitter<SimulationEvents> {
+  readonly particles: EntitySet
+  readonly compartments: EntitySet
+  readonly molecules: EntitySet
+  readonly pipeline: Pipeline
+  readonly domain: Domain | undefined
+  readonly dt: number | undefined
+  /** The current values. `set` changes one. */
+  readonly params: Params
+  readonly #options: SimulationOptions
+  readonly #host: Host
+  readonly #sets: StoredSet[]
+  readonly #stages: Stages
+  readonly #memory: Memory
+  #sampler: Sampler | undefined
+  #steps = 0
+
+  constructor(options: SimulationOptions) {
+    super()
+    const { domain, dt, params = {}, seed = 1, systems = [] } = options
+    const parameters = new Parameters(params)
+    const heap = Heap.open(options.memory)
+    this.#memory = new Memory(heap)
+    const particles = new StoredSet('particles', this.#memory)
+    const compartments = new StoredSet('compartments', this.#memory)
+    const molecules = new StoredSet('molecules', this.#memory)
+    const clock = { time: 0, timed: undefined, timedSince: 0, disposed: false }
+    this.#host = {
+      heap,
+      domain,
+      parameters,
+      events: this,
+      particles,
+      compartments,
+      molecules,
+      seed,
+      run: 0,
+      spacing: 0,
+      ...clock,
+      ...imposed,
+    }
+    this.#options = options
+    this.#sets = [particles, compartments, molecules]
+    this.#stages = new Stages(this.#host)
+    this.particles = particles
+    this.compartments = compartments
+    this.molecules = molecules
+    this.pipeline = this.#stages
+    this.domain = domain
+    this.dt = dt
+    this.params = parameters.values
+
+    try {
+      for (const each of [Position, Spacing, Volume]) particles.attach(each)
+      for (const name of Object.keys(options.fields ?? {})) particles.attach(field(name))
+      compartments.attach(Volume)
+      molecules.attach(Position)
+      placeEntities(this.#host, options)
+      this.#stages.splice(0, 0, systems, () => initializeFields(this.#host, options))
+      this.#audit()
+      for (const set of this.#sets) set.edits = 0
+    } catch (error) {
+      this.dispose()
+      throw error
+    }
+  }
+
+  get time(): number {
+    return this.#host.time
+  }
+
+  /** Whole steps taken. */
+  get steps(): number {
+    return this.#steps
+  }
+
+  get seed(): Seed {
+    return this.#host.seed
+  }
+
+  /** Whether the entities are as they were created. Only then does `reset` give a run like this one. */
+  get pristine(): boolean {
+    return this.#sets.every((set) => set.edits === 0)
+  }
+
+  /** Advances to the next multiple of dt. */
+  step(): void {
+    this.#advance((this.#steps + 1) * this.#requireDt('step'), true)
+  }
+
+  /** Advances to `time`. If that is no multiple of dt, the last step is cut short and the next one makes up the rest. */
+  runUntil(time: number): void {
+    const start = this.time
+    const dt = this.particles.count > 0 ? this.#requireDt('runUntil') : (this.dt ?? Infinity)
+    const slack = dt === Infinity ? 0 : ON_GRID * dt + Number.EPSILON * time
+    if (checkNumber('runUntil', 'the time', time) < start - slack) {
+      throw new InputError(
+        `runUntil: the simulation is already at t = ${brief(start)}, past ${brief(time)}. Call reset() to start again.`,
+      )
+    }
+    while (this.time < time - slack) {
+      const next = (this.#steps + 1) * dt
+      this.#advance(next < time - slack ? next : time, next <= time + slack || dt === Infinity)
+      if (this.listenerCount('progress') > 0)
+        this.emit('progress', { time: this.time, fraction: (this.time - start) / (time - start) })
+    }
+  }
+
+  /** Changes a parameter. Nothing is compiled again, and the value outlasts a reset. */
+  set(name: string, value: number): void {
+    this.#host.parameters.choose(name, value)
+  }
+
+  /** A resource, such as `Neighbors` or `derivative('lap')`, as it is now. */
+  get<Value>(resource: Resource<Value>): Value {
+    this.#checkAlive()
+    return this.#stages.get(resource)
+  }
+
+  /** A field's value at a point, or at each of several, from a local cubic fit to the particles. */
+  sample(name: string | Field, point: Point): number
+  sample(name: string | Field, points: readonly Point[]): number[]
+  sample(name: string | Field, where: Point | readonly Point[]): number | number[] {
+    const values = this.#field('sample', name)
+    this.#sampler ??= new Sampler(this.#memory, this.domain as Domain, this.particles, this.#host.spacing)
+    if (Array.isArray(where) && typeof where[0] !== 'number') return this.#sampler.sample(values, where)
+    return this.#sampler.sample(values, [where as Point])[0]
+  }
+
+  /** The sum over the particles of a field times the volume. */
+  integral(name: string | Field): number {
+    const [f, volume] = [this.#field('integral', name), this.particles.read(Volume)]
+    let sum = 0
+    for (let first = 1; first < f.length; first += CHUNK) {
+      sum += this.#memory.kernels.dot(f.byteOffset, volume.byteOffset, first, Math.min(first + CHUNK, f.length))
+    }
+    return sum
+  }
+
+  /** The amount of a species. */
+  total(species: string): number {
+    this.#checkAlive()
+    if (!this.compartments.has(count(species))) {
+      const known = this.compartments
+        .components()
+        .filter(isCount)
+        .map(({ name }) => name)
+      throw new InputError(`total: unknown species '${species}'. ${suggestion(species, known)}`)
+    }
+    const counts = this.compartments.read(count(species))
+    let sum = 0
+    for (let eid = 1; eid < counts.length; eid++) sum += counts[eid]
+    return sum
+  }
+
+  /**
+   * Returns to time 0, with the pipeline and the parameters as they are now. A component that was attached to all
+   * stays attached, and is zeroed. Each pair of `seed` and `run` gives independent random streams.
+   */
+  reset(seed: Seed = this.seed, run = 0): void {
+    this.#checkAlive()
+    const host = this.#host
+    host.seed = checkSeed('reset', seed)
+    host.run = checkNumber('reset', 'run', run, { whole: true, min: 0 })
+    host.time = this.#steps = 0
+    host.parameters.restart()
+    placeEntities(host, this.#options)
+    initializeFields(host, this.#options)
+    this.#stages.restart()
+    this.#audit()
+    for (const set of this.#sets) set.edits = 0
+  }
+
+  /** Frees the memory. Neither the simulation nor any array from it may be used afterwards. */
+  dispose(): void {
+    if (this.#host.disposed) return
+    this.#host.disposed = true
+    for (const set of this.#sets) set.close()
+    this.removeAllListeners()
+    this.#host.heap.close()
+  }
+
+  #advance(to: number, whole: boolean): void {
+    this.#checkAlive()
+    const host = this.#host
+    if (host.timed) throw new InputError(`${host.timed.system.name}: a system cannot step its own simulation.`)
+    this.#audit()
+    // A whole step is dt to the last bit, whatever the rounding of the times at its ends.
+    const length = to - host.time
+    const dt = this.dt !== undefined && Math.abs(length - this.dt) < 1e-6 * this.dt ? this.dt : length
+    for (const stage of this.#stages.ready()) {
+      const { name, every } = stage.system
+      stage.owed += dt
+      if (every !== undefined && !(whole && (this.#steps + 1) % every === 0)) continue
+      for (const set of this.#sets) set.defer()
+      try {
+        stage.run(stage.owed)
+        for (const set of this.#sets) refuseTampering(set, name)
+      } catch (error) {
+        for (const set of this.#sets) set.abandon()
+        throw error
+      } finally {
+        stage.owed = 0
+      }
+      for (const set of this.#sets) set.commit()
+      for (const set of this.#sets) refuseNotFinite(host, set, name)
+    }
+    host.time = to
+    if (whole) this.#steps++
+    if (this.listenerCount('step') > 0) this.emit('step', { time: to, steps: this.#steps })
+  }
+
+  #audit(): void {
+    for (const set of this.#sets) {
+      refuseTampering(set)
+      refuseNotFinite(this.#host, set)
+    }
+  }
+
+  #field(method: string, name: string | Field): Float64Array {
+    this.#checkAlive()
+    const wanted = typeof name === 'string' ? field(name) : name
+    if (this.particles.has(wanted) && wanted.schema === Float64Array && this.domain) return this.particles.read(wanted)
+    const known = this.particles
+      .components()
+      .filter(isField)
+      .map((each) => each.name)
+    throw new InputError(`${method}: unknown field '${wanted?.name}'. ${suggestion(String(wanted?.name), known)}`)
+  }
+
+  #requireDt(method: string): number {
+    if (this.dt !== undefined) return this.dt
+    throw new InputError(`${method}: the simulation has no step length. Give createSimulation a dt.`)
+  }
+
+  #checkAlive(): void {
+    if (this.#host.disposed)
+      throw new InputError('The simulation was disposed. Create another, or use reset() instead of dispose().')
+  }
+}
