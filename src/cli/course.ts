@@ -1,0 +1,53 @@
+import { once } from 'node:events'
+import { type Buildable, type EnsembleOptions, runEnsemble } from '../ensemble/run-ensemble.ts'
+import { csvLines } from '../io/csv.ts'
+import { inPieces, OutputFile, savePng } from '../io/files.ts'
+import { courseFigure, courseTable } from '../io/pictures.ts'
+import type { Network } from '../model/network.ts'
+import type { RunFlags } from './flags.ts'
+import { printJson, tell, warn, withProgress } from './terminal.ts'
+
+export const isPng = (path: string): boolean => /\.png$/i.test(path)
+
+/** Runs an ensemble and prints its course over time. A CSV file gets every trajectory, and a PNG file their plot. */
+export async function printCourse(
+  source: Network | Buildable,
+  options: EnsembleOptions,
+  flags: RunFlags,
+): Promise<void> {
+  const { until, steps, runs = 1, seed = 1, threads, report = options.report, json, out = [] } = flags
+  const files: OutputFile[] = []
+  const onTrajectory: EnsembleOptions['onTrajectory'] = (run, values, times) => {
+    const columns = [['time', times] as const, ...Object.entries(values)].map(([name, column]) => ({
+      name,
+      values: column,
+    }))
+    if (runs > 1) columns.unshift({ name: 'run', values: times.map(() => run) })
+    const text = [...csvLines({ columns })].slice(run === 0 ? 0 : 1)
+    for (const piece of inPieces(text)) for (const file of files) file.write(piece)
+  }
+
+  try {
+    for (const path of new Set(out)) if (!isPng(path)) files.push(new OutputFile(path))
+    const ensemble = await withProgress(source.name, (onProgress) =>
+      runEnsemble(source, {
+        ...options,
+        ...{ until, steps, runs, seed, threads, report, onProgress },
+        onWarning: warn,
+        onTrajectory: files.length > 0 ? onTrajectory : undefined,
+      }),
+    )
+    const { method, times, mean, sd } = ensemble
+    if (method && method !== options.method) tell(`method: ${method}`)
+    if (json) printJson({ name: source.name, method, seed, runs, time: times, mean, sd })
+    else
+      for (const piece of inPieces(csvLines(courseTable(ensemble))))
+        if (!process.stdout.write(piece)) await once(process.stdout, 'drain')
+
+    for (const file of files) file.finish()
+    for (const path of out.filter(isPng)) await savePng(path, courseFigure(ensemble, source.name))
+    for (const path of out) tell(`wrote ${path}`)
+  } finally {
+    for (const file of files) file.discard()
+  }
+}

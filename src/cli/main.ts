@@ -1,0 +1,67 @@
+#!/usr/bin/env node
+import { createRequire } from 'node:module'
+import { Command, CommanderError } from 'commander'
+import { InputError, SimulationError } from '../support/errors.ts'
+import { METHODS } from '../systems/reactions/fire-reactions.ts'
+import { assignments, collect, names, positive, seed, whole } from './flags.ts'
+
+const { version } = createRequire(import.meta.url)('../../package.json')
+
+const program = new Command('corpuscle')
+  .description('Particle and reaction simulations.')
+  .version(version)
+  .exitOverride()
+  .configureOutput({ outputError: (text, write) => write(text.replace(/^error:/, 'corpuscle:')) })
+
+/** A command that simulates. */
+function simulating(name: string): Command {
+  return program
+    .command(name)
+    .option('--full', "use the paper's size, or the largest that fits")
+    .option('--seed <seed>', 'a number or any text (default: 1)', seed)
+    .option('--threads <count>', 'the most threads to use (default: one for each core)', whole)
+    .option('--json', 'print JSON')
+}
+
+// Each command loads only its own code, so that a short run starts quickly.
+program
+  .command('scenes')
+  .description('list the scenes with their sources and parameters')
+  .option('--json', 'print JSON')
+  .action(async (flags) => (await import('./scenes.ts')).listScenes(flags))
+
+simulating('run')
+  .description('run a scene, or simulate a reaction model')
+  .argument('<target>', "a scene's name, a module that exports a scene, or a model in SBML or Antimony")
+  .option('--set <name=value>', 'change a parameter or an initial amount; may be repeated', assignments)
+  .option('--until <time>', 'the end time; a model needs it', positive)
+  .option('--steps <count>', 'print this many rows after the first (default: 100)', whole)
+  .option('--runs <count>', 'print the mean and standard deviation of this many runs (default: 1)', whole)
+  .option('--report <names>', "amounts, concentrations and parameters, as in 'X,[Y],k' (default: all species)", names)
+  .option('--method <name>', `for a model: ${METHODS.join(', ')} (default: auto)`)
+  .option('--volume <size>', 'for a model: the volume that scales rates written with @ (default: 1)', positive)
+  .option('--out <file>', 'write a .png picture or a .csv table; may be repeated', collect)
+  .action(async (target, flags) => (await import('./run.ts')).run(target, flags))
+
+simulating('check')
+  .description('print each measured value beside its reference and bar')
+  .argument('[scene...]', 'names or modules (default: all scenes)')
+  .action(async (targets, flags) => (await import('./check.ts')).check(targets, flags))
+
+// A reader such as `head` may close the pipe early, which is no fault.
+process.stdout.on('error', (error: NodeJS.ErrnoException) => {
+  if (error.code !== 'EPIPE') throw error
+  process.exit()
+})
+
+try {
+  await program.parseAsync()
+} catch (error) {
+  if (error instanceof CommanderError) process.exitCode = error.exitCode === 0 ? 0 : 2
+  else {
+    // A module may have loaded another copy of the library, so errors are known by name. A stack is for faults in code.
+    const { name, message, stack } = error instanceof Error ? error : new Error(String(error))
+    console.error(`corpuscle: ${name === InputError.name || name === SimulationError.name ? message : stack}`)
+    process.exitCode = name === InputError.name ? 2 : 1
+  }
+}
