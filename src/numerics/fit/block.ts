@@ -68,7 +68,7 @@ export class Block {
 
   /** Where a row's k-th neighbor stands in `index`. */
   indexSlot(row: number, k: number): number {
-    return 2 * (this.sliceStart[row >> 1] + k) + 1 - (row % 2)
+    return 2 * (this.sliceStart[(row - 1) >> 1] + k) + 1 - (row % 2)
   }
 
   /** Where a row's k-th weight stands in each of `weights`. */

@@ -215,7 +215,8 @@ export class Stencils {
         const needed = this.#basisSize - Number(this.#fit.centered && this.#fit.zerothMoment !== undefined)
         return { target, neighbors: offsets.length, needed, radius: radius[target] * scale }
       }
-      const padded = block.sliceStart[(row >> 1) + 1] - block.sliceStart[row >> 1]
+      const slice = (row - 1) >> 1
+      const padded = block.sliceStart[slice + 1] - block.sliceStart[slice]
       for (const [i, weights] of solved.entries()) {
         for (let k = 0; k < padded; k++) block.weights[i][block.weightSlot(row, k)] = weights[k] ?? 0
         block.norms[i][row] = normOf(weights)
