@@ -1,3 +1,4 @@
 import type { Scene } from '../scene.ts'
+import { birthDeath, dimerAnnihilation } from './monostable.ts'
 
-export const scenes: readonly Scene[] = []
+export const scenes: readonly Scene[] = [birthDeath, dimerAnnihilation]

@@ -1,0 +1,40 @@
+import { logGamma } from '../../numerics/special.ts'
+
+/** The probability of each whole number n ≥ 0. */
+export type Distribution = (n: number) => number
+
+export function poisson(mean: number): Distribution {
+  return (n) => (n === 0 ? Math.exp(-mean) : Math.exp(n * Math.log(mean) - mean - logGamma(n + 1)))
+}
+
+/** A reaction of a network with one species. */
+export interface Jump {
+  /** At most +1. */
+  readonly change: number
+  propensity(n: number): number
+}
+
+/**
+ * The stationary solution of the master equation of one species that is made one molecule at a time, for the counts
+ * 0..`most`. As much probability flows up from n as flows down past it, which gives each value from those above.
+ */
+export function stationary(jumps: readonly Jump[], most: number): number[] {
+  let weights = Array.from({ length: most + 1 }, (_, n) => Number(n === most))
+  for (let n = most - 1; n >= 0; n--) {
+    let [up, down] = [0, 0]
+    for (const { change, propensity } of jumps) {
+      if (change > 0) up += propensity(n)
+      for (let from = n + 1; from <= Math.min(n - change, most); from++) down += propensity(from) * weights[from]
+    }
+    weights[n] = down / up
+    if (weights[n] > 1e100) weights = weights.map((weight) => weight / 1e100)
+  }
+  const total = weights.reduce((sum, weight) => sum + weight)
+  return weights.map((weight) => weight / total)
+}
+
+/** Of the probabilities of 0, 1, 2 ... */
+export function momentsOf(probabilities: readonly number[]): { mean: number; variance: number } {
+  const mean = probabilities.reduce((sum, p, n) => sum + p * n, 0)
+  return { mean, variance: probabilities.reduce((sum, p, n) => sum + p * (n - mean) ** 2, 0) }
+}
