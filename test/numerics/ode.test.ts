@@ -83,6 +83,11 @@ describe.each([1e-4, 1e-8, 1e-12])('at relative %d', (relative) => {
       }
     })
 
+    it('does not step over the bend of a saturated rate', () => {
+      const { ode } = run((_, [y]) => [-y / (10 * relative + y)], [1], 10)
+      expect(Math.abs(ode.y[1])).toBeLessThan(relative)
+    })
+
     it('keeps an idle unknown at exactly zero, with no absolute tolerance', () => {
       const { ok, ode } = run((_, [x, y]) => [-x * y, -y], [0, 1], 3, { absolute: 0 })
       expect([ok, ode.y[1]]).toEqual([true, 0])
@@ -103,6 +108,12 @@ describe.each([1e-4, 1e-8, 1e-12])('at relative %d', (relative) => {
       expect(ode.time).toBeCloseTo(1, 2)
     })
   })
+})
+
+it.each([0, 5])('gives up where an unknown is pushed onto a jump at %d from both sides', (level) => {
+  const { ok, ode } = solve({ slopes: (_, [x, y]) => [-x, y > level ? -1 : 0.5], initial: [1, level + 1], until: 10 })
+  expect([ok, ode.worst]).toEqual([false, 1])
+  expect(ode.time).toBeCloseTo(1, 1)
 })
 
 it('retries a step that meets NaN', () => {

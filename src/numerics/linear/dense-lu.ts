@@ -2,10 +2,12 @@ import { isPivot, type Lu, type Sparsity } from './lu.ts'
 
 /** Gaussian elimination with row exchanges. */
 export class DenseLu implements Lu {
+  readonly work: number
   private readonly rows: Float64Array[]
   private readonly exchanged: Int32Array
 
   constructor(private readonly sparsity: Sparsity) {
+    this.work = sparsity.size ** 3 / 3
     this.rows = Array.from({ length: sparsity.size }, () => new Float64Array(sparsity.size))
     this.exchanged = new Int32Array(sparsity.size)
   }

@@ -7,6 +7,8 @@ export interface Sparsity {
 
 /** Solves systems with one matrix after another, all of the same sparsity, without allocating. */
 export interface Lu {
+  /** The multiplications that `factor` takes. */
+  readonly work: number
   /** Takes the entries in the order of `Sparsity.column`. Returns false if a pivot is zero or not finite. */
   factor(values: Float64Array): boolean
   /** Overwrites the right side with the solution. */

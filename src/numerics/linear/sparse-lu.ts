@@ -6,6 +6,7 @@ import { minimumDegree } from './minimum-degree.ts'
  * for matrices such as I - h J, whose diagonal a caller can make dominant.
  */
 export class SparseLu implements Lu {
+  readonly work: number
   private readonly order: Int32Array
   /** The factors' rows in the order of elimination: L up to `diagonal`, then U. Columns keep their own numbers. */
   private readonly start: Int32Array
@@ -20,6 +21,7 @@ export class SparseLu implements Lu {
     const { order, coupled } = minimumDegree(sparsity)
     const lower = new Int32Array(size)
     for (const later of coupled) for (const i of later) lower[i]++
+    this.work = coupled.reduce((sum, { length }) => sum + length ** 2, 0)
     this.order = order
     this.start = new Int32Array(size + 1)
     this.diagonal = new Int32Array(size)

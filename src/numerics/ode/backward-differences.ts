@@ -20,9 +20,9 @@ const JACOBIAN_LIFE = 50
  */
 export class BackwardDifferences implements Method {
   proposal = 0
+  readonly matrix: NewtonMatrix
   /** ∇ᵐy at the last accepted point, for steps of size `h`, up to two beyond the order. */
   private readonly table: Float64Array[]
-  private readonly matrix: NewtonMatrix
   private readonly trial: Float64Array
   private readonly history: Float64Array
   private readonly slopes: Float64Array
@@ -71,6 +71,7 @@ export class BackwardDifferences implements Method {
     }
     const growth = this.growth(order, correction)
     if (growth ** (order + 1) < AIM) return this.reject(Math.max(0.1, growth))
+    if (this.equations.overshoots(end, y, this.trial)) return this.reject(0.5)
 
     for (let i = 0; i < y.length; i++) {
       table[order + 2][i] = correction[i] - table[order + 1][i]

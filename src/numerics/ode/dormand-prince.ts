@@ -75,8 +75,8 @@ export class DormandPrince implements Method {
     }
     this.combine(ERROR, h, errors)
     const error = equations.norm(errors, after)
-    if (error > 1) {
-      this.proposal = h * Math.max(0.1, 0.9 * error ** -0.2)
+    if (error > 1 || equations.overshoots(end, y, after)) {
+      this.proposal = h * (error > 1 ? Math.max(0.1, 0.9 * error ** -0.2) : 0.5)
       return false
     }
 

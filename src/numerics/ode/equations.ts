@@ -32,6 +32,7 @@ export class Equations {
   /** The unknown with the largest error, or the first without a finite slope, when last looked at. */
   worst = 0
   private readonly clamped: Float64Array
+  private readonly atZero: Float64Array
 
   constructor(
     readonly problem: OdeProblem,
@@ -39,6 +40,7 @@ export class Equations {
   ) {
     this.size = problem.size
     this.clamped = new Float64Array(problem.size)
+    this.atZero = new Float64Array(problem.size)
   }
 
   /**
@@ -57,6 +59,28 @@ export class Equations {
     if (!strayed) return false
     this.problem.slopes(time, this.clamped, out)
     return this.isFinite(out)
+  }
+
+  /**
+   * Whether a step took an unknown through zero, although its slope there does not lead down. A saturated rate such as
+   * y / (K + y) looks the same on both sides of its narrow bend, so no error estimate sees this.
+   */
+  overshoots(time: number, before: Float64Array, after: Float64Array): boolean {
+    const { clamped, atZero } = this
+    let crossed = false
+    for (let i = 0; i < this.size; i++) {
+      const crosses = after[i] < 0 && Math.min(before[i], -after[i]) > this.tolerance(i, 0)
+      clamped[i] = crosses ? 0 : after[i]
+      crossed ||= crosses
+    }
+    if (!crossed) return false
+    this.problem.slopes(time, clamped, atZero)
+    for (let i = 0; i < this.size; i++) {
+      if (clamped[i] === after[i] || !(atZero[i] >= 0)) continue
+      this.worst = i
+      return true
+    }
+    return false
   }
 
   tolerance(i: number, value: number): number {

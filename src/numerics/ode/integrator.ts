@@ -8,6 +8,10 @@ export type { OdeProblem, Tolerances }
 const MAX_TINY_TRIES = 5000
 /** About what the implicit method spends on working its way up from order 1, counted in explicit steps. */
 const STARTUP_STEPS = 40
+/** About how often the implicit method factors its matrix in a run. */
+const FACTORINGS = 100
+/** Rejections in a row that blame an unknown which stays where it is, before the pace is looked at. */
+const MAX_CHATTER = 10_000
 
 /**
  * Solves y' = f(t, y) with steps of its own choosing. It begins with an explicit method, changes to an implicit one when
@@ -36,6 +40,10 @@ export class Integrator {
   private evidence = 0
   private tinyTries = 0
   private blamed = 0
+  /** By unknown, where it was when it last began to be blamed. */
+  private readonly blamedAt: Float64Array
+  private chatter = 0
+  private chatterSince = 0
 
   constructor(problem: OdeProblem, tolerances: Tolerances) {
     this.equations = new Equations(problem, tolerances)
@@ -43,6 +51,7 @@ export class Integrator {
     this.method = this.explicit
     this.y = new Float64Array(problem.size)
     this.slopes = new Float64Array(problem.size)
+    this.blamedAt = new Float64Array(problem.size)
     this.probe = new Float64Array(problem.size)
     this.probeSlopes = new Float64Array(problem.size)
   }
@@ -70,10 +79,10 @@ export class Integrator {
     if (!keepStep) this.keptStep = 0
     else if (this.isStarted) this.keptStep = this.isStiff ? this.explicitStep : this.explicit.proposal
     this.isStiff &&= keepStep && lastedLong
-    this.now = this.before = this.startedAt = time
-    this.carry = this.evidence = this.tinyTries = 0
+    this.now = this.before = this.startedAt = this.chatterSince = time
+    this.carry = this.evidence = this.tinyTries = this.chatter = 0
     this.isStarted = false
-    for (let i = 0; i < this.y.length; i++) this.y[i] = y[i]
+    for (let i = 0; i < this.y.length; i++) this.y[i] = this.blamedAt[i] = y[i]
   }
 
   /**
@@ -111,12 +120,28 @@ export class Integrator {
     if (!(h > 0 && end < Infinity) || (isTiny && ++this.tinyTries > MAX_TINY_TRIES)) return false
     const accepted = method.attempt(now, h, end, this.y)
     if (!accepted || !isTiny) this.blamed = this.equations.worst
-    if (!accepted) return true
+    if (!accepted) return !this.isStuck(limit)
     if (!isTiny || lands) this.tinyTries = 0
     this.carry = lands ? 0 : h + carry - (end - now)
     this.now = end
     this.weighMethods(h)
     return true
+  }
+
+  /**
+   * Where the slopes on both sides of a jump push an unknown back onto it, steps as short as the tolerance would go on
+   * for ever. That counts as stuck if it would take a thousand times as long again to get anywhere.
+   */
+  private isStuck(limit: number): boolean {
+    const { blamed, blamedAt, y, now } = this
+    if (Math.abs(y[blamed] - blamedAt[blamed]) <= 1000 * this.equations.tolerance(blamed, y[blamed])) {
+      if (++this.chatter < MAX_CHATTER) return false
+      if (now - this.chatterSince < 1e-3 * ((limit < Infinity ? limit : now) - this.startedAt)) return true
+    }
+    blamedAt[blamed] = y[blamed]
+    this.chatter = 0
+    this.chatterSince = now
+    return false
   }
 
   private weighMethods(h: number): void {
@@ -127,7 +152,12 @@ export class Integrator {
     this.evidence = Math.max(0, this.evidence + (favorsOther ? 1 : -0.25))
     // The Jacobian of a large problem is dear, so it takes more to ask for one, or to give it up.
     if (this.evidence < (this.isStiff ? 2 : 0.5) * STARTUP_STEPS + size / 10) return
-    if (!this.isStiff) this.explicitStep = h
+    if (!this.isStiff) {
+      // Where the factors fill in, explicit steps go on until they have cost as much as the change would.
+      this.implicit ??= new BackwardDifferences(this.equations)
+      if (6 * this.evidence < FACTORINGS * this.implicit.matrix.factorCost) return
+      this.explicitStep = h
+    }
     this.isStiff = !this.isStiff
     this.isStarted = false
     this.keptStep = h
@@ -141,8 +171,7 @@ export class Integrator {
       return false
     }
     const h = this.keptStep || this.firstStep(limit)
-    if (this.isStiff) {
-      this.implicit ??= new BackwardDifferences(equations)
+    if (this.isStiff && this.implicit) {
       this.implicit.start(y, slopes, h)
       this.method = this.implicit
     } else {

@@ -45,6 +45,11 @@ export class NewtonMatrix {
     return this.groups.length
   }
 
+  /** About as many slope evaluations as `factor` is worth, at ten multiplications for each dependence. */
+  get factorCost(): number {
+    return this.lu.work / (10 * this.values.length)
+  }
+
   /** Takes the Jacobian at `y`, where the slopes are known. Nudges go upward, since amounts end at zero. */
   update(time: number, y: Float64Array, slopes: Float64Array): void {
     const { equations, nudged, nudgedSlopes, jacobian } = this
