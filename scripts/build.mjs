@@ -24,7 +24,7 @@ export function build({ ifStale }) {
     console.error('Installing dependencies...')
     run('npm ci --include=dev --ignore-scripts --no-audit --no-fund', [], { shell: true })
   }
-  const kernels = newest('src/kernels/generated/fixed.ts')
+  const kernels = newest('src/kernels/generated/firing.ts')
   const sources = Math.max(newest('src'), newest('tsconfig.json'), newest('scripts'))
   if (ifStale && kernels > 0 && newest('dist/.built') >= sources) return
 

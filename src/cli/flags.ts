@@ -1,4 +1,5 @@
 import { InvalidArgumentError } from 'commander'
+import type { Scale } from '../model/scale.ts'
 import type { Seed } from '../numerics/random.ts'
 
 /** What the commands that simulate have in common. */
@@ -16,6 +17,9 @@ export interface RunFlags extends CommonFlags {
   runs?: number
   report?: string[]
   method?: string
+  scale?: Scale
+  step?: number
+  tolerance?: number
   volume?: number
   out?: string[]
 }
@@ -34,6 +38,10 @@ export function positive(text: string): number {
 export function whole(text: string): number {
   if (Number.isSafeInteger(numberIn(text)) && Number(text) > 0) return Number(text)
   throw new InvalidArgumentError('Give a whole number above 0.')
+}
+
+export function scale(text: string): Scale {
+  return text.toLowerCase() === 'avogadro' ? 'avogadro' : positive(text)
 }
 
 export function seed(text: string): Seed {

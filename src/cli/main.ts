@@ -2,8 +2,8 @@
 import { createRequire } from 'node:module'
 import { Command, CommanderError } from 'commander'
 import { InputError, SimulationError } from '../support/errors.ts'
-import { METHODS } from '../systems/reactions/fire-reactions.ts'
-import { assignments, collect, names, positive, seed, whole } from './flags.ts'
+import { METHODS } from '../systems/reactions/methods.ts'
+import { assignments, collect, names, positive, scale, seed, whole } from './flags.ts'
 
 const { version } = createRequire(import.meta.url)('../../package.json')
 
@@ -39,6 +39,9 @@ simulating('run')
   .option('--runs <count>', 'print the mean and standard deviation of this many runs (default: 1)', whole)
   .option('--report <names>', "amounts, concentrations and parameters, as in 'X,[Y],k' (default: all species)", names)
   .option('--method <name>', `for a model: ${METHODS.join(', ')} (default: auto)`)
+  .option('--scale <molecules>', "for a model: molecules per unit of its amounts, or 'avogadro'", scale)
+  .option('--step <time>', 'for a model: a fixed step for tau-leap, langevin, euler or leapfrog', positive)
+  .option('--tolerance <share>', 'for a model: of ode (default: 1e-8), tau-leap or langevin (default: 0.03)', positive)
   .option('--volume <size>', 'for a model: the volume that scales rates written with @ (default: 1)', positive)
   .option('--out <file>', 'write a .png picture or a .csv table; may be repeated', collect)
   .action(async (target, flags) => (await import('./run.ts')).run(target, flags))

@@ -17,9 +17,10 @@ type Values = Readonly<Record<string, ParamValue>>
 
 /** A study prints its checks, particles print a summary of their end, and anything else prints a course over time. */
 export async function runScene(scene: Scene, flags: RunFlags): Promise<void> {
-  const { method, volume, set, full, seed, runs, steps, report } = flags
-  if (volume !== undefined)
-    throw new InputError(`--volume is for models. Change a scene with --set; 'corpuscle scenes' lists how.`)
+  const { method, set, full, seed, runs, steps, report } = flags
+  const foreign = (['volume', 'scale', 'step', 'tolerance'] as const).find((name) => flags[name] !== undefined)
+  if (foreign)
+    throw new InputError(`--${foreign} is for models. Change a scene with --set; 'corpuscle scenes' lists how.`)
   const params = resolveParams(scene.name, scene.params, method === undefined ? set : { ...set, method }, full)
   if (full) tell(`full size: ${scene.fullSize ?? 'the same as the quick one'}`)
   if (!scene.build) return runStudy(scene, params, flags)

@@ -21,12 +21,16 @@ export async function run(target: string, flags: RunFlags): Promise<void> {
 
 async function runModel(path: string, flags: RunFlags): Promise<void> {
   const network = loadModel(path)
-  const { until, full, set = {}, method, volume } = flags
+  const { until, full, set = {}, method, volume, scale, step, tolerance } = flags
   if (full) throw new InputError('--full is for scenes. Leave it out for a model.')
   if (until === undefined)
     throw new InputError(`${network.name}: a model has no end time of its own. Give one, as in --until 100.`)
   const params = Object.fromEntries(Object.entries(set).map(([name, text]) => [name, numberIn(text)]))
   const wrong = Object.keys(set).find((name) => !Number.isFinite(params[name]))
   if (wrong !== undefined) throw new InputError(`--set ${wrong}=${set[wrong]}: give a number, such as 2.5 or 1e-3.`)
-  await printCourse(network, { params, volume, method: method as EnsembleOptions['method'] }, flags)
+  await printCourse(
+    network,
+    { params, volume, scale, step, tolerance, method: method as EnsembleOptions['method'] },
+    flags,
+  )
 }

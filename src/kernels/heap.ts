@@ -1,5 +1,6 @@
 import { SimulationError } from '../support/errors.ts'
 import type { Module } from './emitter/module.ts'
+import { FIRING_KERNELS, type FiringKernels } from './generated/firing.ts'
 import { FIXED_KERNELS, type FixedKernels } from './generated/fixed.ts'
 
 const PAGE = 2 ** 16
@@ -17,6 +18,7 @@ const CACHED_MODULES = 256
 const pool: Heap[] = []
 const modules = new Map<string, WebAssembly.Module>()
 let fixedModule: WebAssembly.Module | undefined
+let firingModule: WebAssembly.Module | undefined
 
 export type Imports = Record<string, (...args: number[]) => unknown>
 
@@ -47,7 +49,7 @@ export class Heap {
     this.#limit = limit
     this.#memory = reserve(Math.ceil(limit / PAGE))
     this.buffer = this.#memory.buffer
-    fixedModule ??= new WebAssembly.Module(Uint8Array.from(atob(FIXED_KERNELS), (char) => char.charCodeAt(0)))
+    fixedModule ??= compileText(FIXED_KERNELS)
     this.kernels = this.#link(fixedModule, {})
   }
 
@@ -83,7 +85,8 @@ export class Heap {
   }
 
   /** The exports of a generated module. `emit` runs only if no module is cached under `key`. */
-  generated<Exports>(key: string, emit: () => Module, imports: Imports): Exports {
+  generated<Exports>(key: string | undefined, emit: () => Module, imports: Imports): Exports {
+    if (key === undefined) return this.#link(new WebAssembly.Module(emit().bytes()), imports)
     const module = modules.get(key) ?? new WebAssembly.Module(emit().bytes())
     modules.delete(key)
     modules.set(key, module)
@@ -91,9 +94,22 @@ export class Heap {
     return this.#link(module, imports)
   }
 
+  /** A new instance of the firing engine. */
+  firingEngine(imports: Imports): FiringKernels {
+    firingModule ??= compileText(FIRING_KERNELS)
+    return this.#link(firingModule, imports)
+  }
+
   #link<Exports>(module: WebAssembly.Module, imports: Imports): Exports {
     return new WebAssembly.Instance(module, { env: { ...imports, memory: this.#memory } }).exports as Exports
   }
+}
+
+function compileText(base64: string): WebAssembly.Module {
+  const text = atob(base64)
+  const bytes = new Uint8Array(text.length)
+  for (let i = 0; i < bytes.length; i++) bytes[i] = text.charCodeAt(i)
+  return new WebAssembly.Module(bytes)
 }
 
 function blockSize(bytes: number): number {

@@ -1,4 +1,5 @@
 import type { Module } from './emitter/module.ts'
+import type { FiringKernels } from './generated/firing.ts'
 import type { FixedKernels } from './generated/fixed.ts'
 import type { Heap, Imports } from './heap.ts'
 
@@ -76,8 +77,13 @@ export class Memory {
   }
 
   /** The exports of a generated module. `emit` runs only if no module is cached under `key`. */
-  generated<Exports>(key: string, emit: () => Module, imports: Imports = {}): Exports {
+  generated<Exports>(key: string | undefined, emit: () => Module, imports: Imports = {}): Exports {
     return this.#heap.generated(key, emit, imports)
+  }
+
+  /** A new instance of the firing engine, which evaluates laws with `formula` and takes its arrays from this memory. */
+  firingEngine(formula: (id: number, values: number, bounds: number) => number): FiringKernels {
+    return this.#heap.firingEngine({ formula, allocate: (bytes) => this.allocate(Uint8Array, bytes >>> 0).byteOffset })
   }
 }
 

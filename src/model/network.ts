@@ -16,9 +16,14 @@ export interface Network {
   readonly reactions: readonly Reaction[]
   readonly events: readonly ModelEvent[]
   /** The unit of amounts, such as `nanomole`, if the model declares one that is not a count. */
-  readonly molarUnit?: string
+  readonly molarUnit?: MolarUnit
   /** What the reader passed over that a user should hear of. Each is a message to follow the model's name. */
   readonly warnings?: readonly string[]
+}
+
+export interface MolarUnit {
+  readonly name: string
+  readonly moles: number
 }
 
 export interface Quantity {

@@ -174,7 +174,7 @@ switch is "A switch"
 
   test.each(['\n', '\r\n', '\r'])('an export with annotations, with lines ending in %j', (ending) => {
     const network = readModel(exported.replaceAll('\n', ending))
-    expect(network).toMatchObject({ name: 'switch', molarUnit: 'nanomole' })
+    expect(network).toMatchObject({ name: 'switch', molarUnit: { name: 'nanomole' } })
     expect(start(network)).toEqual({ Source: 0, X: 6, cell: 2, v: 10 })
     expect(rates(network)).toEqual([18])
     expect(network.events).toHaveLength(1)

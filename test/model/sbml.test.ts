@@ -212,7 +212,7 @@ describe('documents', () => {
     [3, unit('kind="mole" multiplier="0.001" scale="-3"'), 'substanceUnits="substance"', 'micromole'],
     [3, '', 'substanceUnits="mole"', 'mole'],
   ])('the unit of substance in Level %i with %j %j is %s', (level, UnitDefinitions, model, expected) => {
-    expect(read({ ...decay, UnitDefinitions }, { level, model }).molarUnit).toBe(expected)
+    expect(read({ ...decay, UnitDefinitions }, { level, model }).molarUnit?.name).toBe(expected)
   })
 
   test('prefixes, notes, comments, line ends and packages that are not required change nothing', () => {

@@ -64,11 +64,19 @@ export function zigguratEdges(): usize {
 }
 
 /** Finishes a draw whose first try, `x` in `layer`, fell outside the layer's core. */
-export function finishExponential(address: usize, layer: i32, x: f64): f64 {
+export function finishExponential(address: usize, firstLayer: i32, firstX: f64): f64 {
   const stream = changetype<Stream>(address)
-  if (layer === 0) return TAIL - Math.log(1 - uniform(stream))
-  const low = float(HEIGHTS, layer)
-  return low + uniform(stream) * (float(HEIGHTS, layer + 1) - low) < Math.exp(-x) ? x : drawExponential(address)
+  let layer = firstLayer
+  let x = firstX
+  do {
+    if (layer === 0) return TAIL - Math.log(1 - uniform(stream))
+    const low = float(HEIGHTS, layer)
+    if (low + uniform(stream) * (float(HEIGHTS, layer + 1) - low) < Math.exp(-x)) break
+    const drawn = bits(stream)
+    layer = i32(drawn & 255)
+    x = unit(drawn) * float(EDGES, layer)
+  } while (x >= float(EDGES, layer + 1))
+  return x
 }
 
 /* @inline */ export function exponential(stream: Stream): f64 {
@@ -97,5 +105,54 @@ export function fillNormal(address: usize, out: usize, count: i32): void {
     const scale = sqrt((-2 * Math.log(s)) / s)
     setFloat(out, i++, u * scale)
     setFloat(out, i++, v * scale)
+  }
+}
+
+/** One standard normal variate, by Marsaglia's polar method. */
+export function normal(stream: Stream): f64 {
+  let u: f64
+  let s: f64
+  do {
+    u = 2 * uniform(stream) - 1
+    const v = 2 * uniform(stream) - 1
+    s = u * u + v * v
+  } while (s >= 1 || s === 0)
+  return u * sqrt((-2 * Math.log(s)) / s)
+}
+
+/** ln(mean^k e^-mean / k!), arranged so that nothing large cancels. */
+function logPoissonMass(k: f64, mean: f64): f64 {
+  if (k < 16) {
+    let ratio: f64 = 1
+    for (let i: f64 = 1; i <= k; i++) ratio *= mean / i
+    return Math.log(ratio) - mean
+  }
+  const stirling = (1.0 / 12 - (1.0 / 360 - 1.0 / (1260 * k * k)) / (k * k)) / k
+  return k - mean - k * Math.log1p((k - mean) / mean) - 0.5 * Math.log(2 * Math.PI * k) - stirling
+}
+
+/** A Poisson variate: by inversion for a small mean, and else by the transformed rejection of Hörmann (1993). */
+export function poisson(stream: Stream, mean: f64): f64 {
+  if (mean < 10) {
+    let left = uniform(stream)
+    if (left < 1 - mean) return 0
+    let k: f64 = 0
+    for (let mass = Math.exp(-mean); left >= mass && mass > 0; mass *= mean / k) {
+      left -= mass
+      k++
+    }
+    return k
+  }
+  const b = 0.931 + 2.53 * sqrt(mean)
+  const a = 0.02483 * b - 0.059
+  while (true) {
+    const u = uniform(stream) - 0.5
+    const v = uniform(stream)
+    const margin = 0.5 - abs(u)
+    const k = floor(((2 * a) / margin + b) * u + mean + 0.43)
+    if (margin >= 0.07 && v <= 0.9277 - 3.6224 / (b - 2)) return k
+    if (k < 0 || (margin < 0.013 && v >= margin)) continue
+    const hat = (1.1239 + 1.1328 / (b - 3.4)) / (a / (margin * margin) + b)
+    if (Math.log(v * hat) <= logPoissonMass(k, mean)) return k
   }
 }

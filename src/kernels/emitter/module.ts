@@ -55,6 +55,11 @@ export class Body {
     return new Value(result, [args.map((arg) => arg.code), CALL, unsigned(index)])
   }
 
+  /** Calls a function that was added to the module earlier. */
+  callOwn(name: string, result: Type, ...args: Value[]): Value {
+    return new Value(result, [args.map((arg) => arg.code), CALL, this.#module.indexOf(name)])
+  }
+
   return(value?: Value): void {
     this.code.push(value?.code ?? [], RETURN)
   }
@@ -114,7 +119,7 @@ export class Body {
 /** A WebAssembly module under construction. It imports its memory, and its functions by name, from `env`. */
 export class Module {
   readonly #imports = new Map<string, { index: number; signature: Code }>()
-  readonly #functions: { name: string; signature: Code; body: Body }[] = []
+  readonly #functions: { name: string; signature: Code; body: Body; index: number[] }[] = []
 
   /** Adds an exported function. It returns what `define` returns, if anything. */
   function<Name extends string>(
@@ -128,8 +133,13 @@ export class Module {
     const result = define(body, locals as Record<Name, Local>)
     const returned = result instanceof Value ? result : undefined
     if (returned) body.return(returned)
-    this.#functions.push({ name, signature: signature(Object.values(parameters), returned?.type), body })
+    this.#functions.push({ name, signature: signature(Object.values(parameters), returned?.type), body, index: [] })
     return this
+  }
+
+  /** Imports are numbered first, so these bytes are filled in only when the module is complete. */
+  indexOf(name: string): Code {
+    return this.#functions.find((each) => each.name === name)?.index as Code
   }
 
   imported(name: string, parameters: Type[], result: Type): number {
@@ -142,6 +152,7 @@ export class Module {
   bytes(): Uint8Array<ArrayBuffer> {
     const imports = [...this.#imports]
     const first = imports.length
+    for (const [i, { index }] of this.#functions.entries()) index.splice(0, Infinity, ...unsigned(first + i))
     const memory = [text('env'), text('memory'), 0x02, 0x00, 0x00]
     const section = (id: number, items: Code[]): Code => [id, sized(vector(items))]
     return Uint8Array.from(

@@ -1,5 +1,6 @@
-import { molarUnitName } from '../draft/draft.ts'
+import { molarUnit } from '../draft/draft.ts'
 import type { Token, Tokens } from '../expression/tokens.ts'
+import type { MolarUnit } from '../network.ts'
 
 /** SBML's base units, in both spellings. */
 const BASE_UNITS = new Set(
@@ -17,13 +18,13 @@ export class Units {
   readonly #used: Token[] = []
   readonly #ofValues = new Set<Token>()
   /** The unit of substance, if it is so many moles. */
-  molar?: string
+  molar?: MolarUnit
 
   /** `definition` is the text after the name. */
   declare(name: string, definition: string): void {
     this.#declared.add(name)
     const moles = /^\s*=\s*(\d[\d.eE+-]*)?\s*moles?\s*(?:$|#|\/[/*])/.exec(definition)
-    if (moles && /^substance(_units?)?$/.test(name)) this.molar = molarUnitName(Number(moles[1] ?? 1))
+    if (moles && /^substance(_units?)?$/.test(name)) this.molar = molarUnit(Number(moles[1] ?? 1))
   }
 
   use(unit: Token): void {

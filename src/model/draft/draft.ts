@@ -1,5 +1,5 @@
 import type { Expression } from '../expression/tree.ts'
-import type { ModelEvent, Participant, Quantity, Reaction } from '../network.ts'
+import type { ModelEvent, MolarUnit, Participant, Quantity, Reaction } from '../network.ts'
 
 /**
  * A model as a reader found it, with SBML's meaning: `buildNetwork` checks it and turns it into a `Network`.
@@ -20,7 +20,7 @@ export interface Draft {
   readonly predefined: ReadonlyMap<string, Expression>
   /** The built-in functions that may be called by name. */
   readonly builtIns: ReadonlySet<string>
-  readonly molarUnit?: string
+  readonly molarUnit?: MolarUnit
   readonly warnings: readonly string[]
   readonly fail: Fail
 }
@@ -85,9 +85,9 @@ export function isSpecies(quantity: DraftQuantity): quantity is DraftSpecies {
 
 const PREFIXES = ['', 'milli', 'micro', 'nano', 'pico', 'femto', 'atto', 'zepto']
 
-/** The name of a unit of so many moles, or undefined if that is one molecule. */
-export function molarUnitName(moles: number): string | undefined {
+/** The unit of so many moles, or undefined if that is one molecule. */
+export function molarUnit(moles: number): MolarUnit | undefined {
   if (Math.abs(moles * AVOGADRO - 1) < 0.01) return undefined
   const prefix = PREFIXES.find((_, i) => Math.abs(moles * 1000 ** i - 1) < 1e-9)
-  return prefix === undefined ? `${Number(moles.toPrecision(6))} mole` : `${prefix}mole`
+  return { name: prefix === undefined ? `${Number(moles.toPrecision(6))} mole` : `${prefix}mole`, moles }
 }

@@ -1,5 +1,6 @@
 import { InputError } from '../../support/errors.ts'
 import { difference, negate, ONE, power, product, quotient, sum, ZERO } from './algebra.ts'
+import { STEPWISE } from './functions.ts'
 import { parseExpression } from './parse.ts'
 import { type Call, call, type Expression, isConstant, substitute } from './tree.ts'
 
@@ -26,8 +27,6 @@ const SLOPES: Readonly<Record<string, string>> = {
   // A difference quotient, since the language has no digamma function.
   factorial: '(factorial(u + 2e-6) - factorial(u)) / 2e-6',
 }
-
-const STEPWISE = new Set(['<', '<=', '>', '>=', '==', '!=', '&&', '||', '!', 'floor', 'ceil', 'trunc'])
 
 /** The derivative of a tree by the chain rule. `slopeOf` gives the derivative of each name. Jumps count as flat. */
 export function differentiate(node: Expression, slopeOf: (name: string) => Expression): Expression {

@@ -71,6 +71,9 @@ export const PRIMITIVES: ReadonlyMap<string, Primitive> = new Map(
   }),
 )
 
+/** The primitives that are constant between jumps. */
+export const STEPWISE: ReadonlySet<string> = new Set('< <= > >= == != && || ! floor ceil trunc'.split(' '))
+
 interface Shorthand extends Arity {
   readonly expand: (...args: Expression[]) => Expression
 }

@@ -23,6 +23,8 @@ export interface Channel {
   readonly propensity: Expression
   /** The same as a product, if it is mass action. */
   readonly form: ProductForm | undefined
+  /** The propensity depends on the time. */
+  readonly timed: boolean
   readonly delay: Reaction['delay']
 }
 
@@ -69,12 +71,14 @@ function analyze(network: Network): Kinetics {
       form || delay
         ? undefined
         : splitNetLaw(laws[j], isCounted, surplus(reactants, products), surplus(products, reactants))
-    if (!parts) return [{ name, reactants, products, propensity: laws[j], form, delay }]
-    const [forward, backward] = parts.map((propensity) => ({
+    const rate = (propensity: Expression, shape = productForm(propensity, isCounted)) => ({
       propensity,
-      form: productForm(propensity, isCounted),
+      form: shape,
+      timed: namesIn(propensity).has(TIME),
       delay,
-    }))
+    })
+    if (!parts) return [{ name, reactants, products, ...rate(laws[j], form) }]
+    const [forward, backward] = parts.map((part) => rate(part))
     return [
       { name, reactants, products, ...forward },
       { name: `${name} (reverse)`, reactants: products, products: reactants, ...backward },
@@ -125,7 +129,7 @@ function stoichiometryReader(
           return [species, amount]
         const problem = Number.isNaN(amount) ? 'changes during a run' : `is ${brief(amount)}`
         throw new InputError(
-          `${network.name}: in reaction ${reaction.name}, the stoichiometry of ${species} ${problem}. A stochastic method needs a fixed whole number: use the method ode.`,
+          `${network.name}: in reaction ${reaction.name}, the stoichiometry of ${species} ${problem}. A stochastic method needs a fixed whole number${network.reactions.some(({ delay }) => delay) ? ', and the delays need a stochastic method' : ': use the method ode'}.`,
         )
       }),
     )

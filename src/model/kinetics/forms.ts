@@ -126,12 +126,13 @@ export function splitNetLaw(
   const [{ term: scale, sign: overall }] = signedTerms(product(common.filter((factor) => factor.kind === 'constant')))
   const rest = [scale, ...common.filter((factor) => factor.kind !== 'constant')]
 
-  const [forward, backward] = [overall, -overall].map((wanted) => {
-    const terms = signedTerms(difference).filter(({ sign }) => sign === wanted)
-    return canceled(fractionOf(sum(terms.map(({ term }) => term)), [...rest], [...below]))
-  })
+  const terms = signedTerms(difference)
+  const [added, subtracted] = [overall, -overall].map((wanted) =>
+    sum(terms.filter(({ sign }) => sign === wanted).map(({ term }) => term)),
+  )
+  const [forward, backward] = [added, subtracted].map((part) => canceled(fractionOf(part, [...rest], [...below])))
   const reverses =
-    (makes.length === 0 || backward.above.some((factor) => mentions(factor, (name) => makes.includes(name)))) &&
+    (makes.length === 0 || mentions(subtracted, (name) => makes.includes(name))) &&
     !backward.above.some((factor) => uses.includes(format(factor)))
   return reverses ? [treeOf(forward), treeOf(backward)] : undefined
 }

@@ -1,4 +1,5 @@
-import { molarUnitName } from '../draft/draft.ts'
+import { molarUnit } from '../draft/draft.ts'
+import type { MolarUnit } from '../network.ts'
 import type { Element } from './elements.ts'
 import type { Xml } from './xml.ts'
 
@@ -61,12 +62,12 @@ export function molarUnitOf(
   level: number,
   definitions: Element[],
   species: Element[],
-): string | undefined {
+): MolarUnit | undefined {
   const fallback = level === 2 ? 'substance' : model.attribute('substanceUnits')
   for (const id of new Set(species.map((each) => each.attribute('substanceUnits') ?? fallback))) {
     const definition = definitions.find((each) => each.attribute('id') === id)
     if (!definition) {
-      if (id === 'mole' || id === 'avogadro') return 'mole'
+      if (id === 'mole' || id === 'avogadro') return molarUnit(1)
       continue
     }
     let moles = 1
@@ -76,8 +77,8 @@ export function molarUnitOf(
       moles *= ((xml.number(unit, 'multiplier') ?? 1) * 10 ** (xml.number(unit, 'scale') ?? 0)) ** exponent
       if (unit.attribute('kind') === 'mole' || unit.attribute('kind') === 'avogadro') power += exponent
     }
-    const name = power === 1 ? molarUnitName(moles) : undefined
-    if (name) return name
+    const unit = power === 1 ? molarUnit(moles) : undefined
+    if (unit) return unit
   }
   return undefined
 }

@@ -1,5 +1,5 @@
 import { param } from '../../simulation/params.ts'
-import { METHODS, type Method } from '../../systems/reactions/fire-reactions.ts'
+import { METHODS, type Method } from '../../systems/reactions/methods.ts'
 import type { Check } from '../checks.ts'
 
 export const SOURCE = 'Ramaswamy & Sbalzarini (2015)'

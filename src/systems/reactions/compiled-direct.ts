@@ -1,16 +1,18 @@
-import type { Context } from '../../core/system.ts'
 import { type Body, Module } from '../../kernels/emitter/module.ts'
 import { inlineStream } from '../../kernels/emitter/random.ts'
 import { literal, pair, type Value } from '../../kernels/emitter/value.ts'
+import { ONE, product } from '../../model/expression/algebra.ts'
 import { compiler, MATH } from '../../model/expression/compile.ts'
 import { format } from '../../model/expression/format.ts'
-import { call, type Expression, named, TIME } from '../../model/expression/tree.ts'
+import { type Expression, TIME } from '../../model/expression/tree.ts'
 import { type Channel, isSelfLimiting, netChange, treeOfFactor } from '../../model/kinetics/channels.ts'
+import { coefficientUpdater } from './coefficients.ts'
+import type { Setting } from './engine-samplers.ts'
 import type { ModelState } from './model-state.ts'
-import { Outcome, type Sampler } from './sampler.ts'
+import { Outcome, type Sampler, Tally } from './sampler.ts'
 
-/** The slots of the kernel's own state: the time of the last firing, and the exponential variate for the next. */
-const [SINCE, WAIT, FIRINGS, CULPRIT] = [0, 1, 2, 3]
+/** After the tallies stand the time of the last firing, and the exponential variate for the next. */
+const [SINCE, WAIT] = [Tally.length, Tally.length + 1]
 /** Partial sums are taken in blocks of this many, so that the chains of dependent additions stay short. */
 const BLOCK = 4
 
@@ -19,7 +21,8 @@ type Kernel = (until: number, tries: number, ...addresses: number[]) => number
 interface Plan {
   /** The species that change, which the kernel keeps in variables. */
   readonly species: readonly string[]
-  readonly propensities: readonly Expression[]
+  /** By channel, the propensity without its coefficient. */
+  readonly variables: readonly Expression[]
   /** The channels whose propensity may be negative, and the species that a firing may take below zero. */
   readonly doubtful: readonly number[]
   readonly endangered: readonly string[]
@@ -29,22 +32,14 @@ interface Plan {
 /**
  * The direct method of Gillespie (1977), compiled for one small network. Every propensity is computed anew for each
  * firing and the channel is chosen without a branch, which beats any bookkeeping up to a few dozen channels.
- * `coefficients` holds the current coefficient of each mass-action channel.
  */
-export function compiledDirect(
-  { memory, random }: Context,
-  state: ModelState,
-  channels: readonly Channel[],
-  coefficients: Float64Array,
-  interrupt?: Expression,
-): Sampler {
+export function compiledDirect({ context, state, interrupt }: Setting, channels: readonly Channel[]): Sampler {
+  const { memory, random } = context
   const changes = channels.map(netChange)
   const species = [...new Set(changes.flatMap((change) => [...change.keys()]))]
   const plan: Plan = {
     species,
-    propensities: channels.map(({ form, propensity }, j) =>
-      form ? call('*', named(`<${j}>`), ...form.factors.map(treeOfFactor)) : propensity,
-    ),
+    variables: channels.map(({ form, propensity }) => (form ? product(form.factors.map(treeOfFactor)) : propensity)),
     doubtful: [...channels.keys()].filter((j) => !channels[j].form),
     endangered: species.filter((name) =>
       changes.some((change, j) => (change.get(name) ?? 0) < 0 && !isSelfLimiting(channels[j], change)),
@@ -56,9 +51,19 @@ export function compiledDirect(
   for (const [j, change] of changes.entries()) {
     for (const [name, amount] of change) table[j * species.length + species.indexOf(name)] = amount
   }
-  const own = memory.allocate(Float64Array, 4)
+  const own = memory.allocate(Float64Array, WAIT + 1)
+  const half = halfOf(channels.length)
+  const coefficients = memory.allocate(Float64Array, 2 * half)
+  const inLanes = (j: number): number => (j < half ? 2 * j : 2 * (j - half) + 1)
+  const refresh = coefficientUpdater(
+    state,
+    channels.map(({ form }) => form?.coefficient ?? ONE),
+    (j, value) => {
+      coefficients[inLanes(j)] = value
+    },
+  )
   const { finishExponential, zigguratEdges } = memory.kernels
-  const shapes = { ...plan, propensities: plan.propensities.map(format), interrupt: interrupt && format(interrupt) }
+  const shapes = { ...plan, variables: plan.variables.map(format), interrupt: interrupt && format(interrupt) }
   const key = `direct ${JSON.stringify([shapes, [...state.slots.keys()]])}`
   const { run } = memory.generated<{ run: Kernel }>(key, () => emit(plan, state), { ...MATH, finishExponential })
   const [values, rates, rows, mine, stream] = [state.values, coefficients, table, own, random.state].map(
@@ -67,25 +72,25 @@ export function compiledDirect(
   const edges = zigguratEdges()
 
   return {
-    get firings() {
-      return own[FIRINGS]
-    },
-    get culprit() {
-      return own[CULPRIT]
-    },
+    channels,
+    tallies: own.subarray(0, Tally.length),
     restart() {
+      refresh()
       own[SINCE] = state.time
       own[WAIT] = random.exponential()
     },
     advance(until, tries) {
       const outcome = run(until, tries, values, rates, rows, mine, stream, edges)
+      if (outcome === Outcome.negativeCount) {
+        for (const [name, amount] of changes[own[Tally.culprit]]) state.values[state.slot(name)] -= amount
+      }
       state.time = outcome === Outcome.arrived ? until : own[SINCE]
       return outcome
     },
   }
 }
 
-function emit({ species, propensities, doubtful, endangered, interrupt }: Plan, state: ModelState): Module {
+function emit({ species, variables, doubtful, endangered, interrupt }: Plan, state: ModelState): Module {
   const addresses = {
     values: 'i32',
     coefficients: 'i32',
@@ -99,13 +104,7 @@ function emit({ species, propensities, doubtful, endangered, interrupt }: Plan, 
     const stored = (name: string): Value => values.load('f64', 8 * state.slot(name))
     const counts = new Map(species.map((name) => [name, body.let(stored(name))]))
     const [since, wait] = [SINCE, WAIT].map((slot) => body.let(own.load('f64', 8 * slot)))
-    const lookUp = (name: string): Value => {
-      if (name === TIME) return since
-      return (
-        counts.get(name) ??
-        (state.slots.has(name) ? stored(name) : coefficients.load('f64', 8 * Number(name.slice(1, -1))))
-      )
-    }
+    const lookUp = (name: string): Value => (name === TIME ? since : (counts.get(name) ?? stored(name)))
     const stream = inlineStream(body, given.stream, given.edges)
     const [outcome, chosen, fired] = [0, 0, 0].map(() => body.let(literal('i32', 0)))
 
@@ -114,9 +113,9 @@ function emit({ species, propensities, doubtful, endangered, interrupt }: Plan, 
         body.set(outcome, literal('i32', reason))
         exitIf(condition)
       }
-      const rates = propensities.map(compiler(body, 'f64', lookUp))
+      const rates = variables.map(compiler(body, 'f64', lookUp))
       for (const j of doubtful) stopIf(rates[j].compare('lt', 0), Outcome.badPropensity)
-      const { sums, total } = partialSums(body, rates)
+      const { sums, total } = partialSums(body, rates, coefficients)
       stopIf(total.compare('lt', Infinity).unary('not'), Outcome.badPropensity)
       const next = body.let(since.add(wait.div(total)))
       stopIf(next.compare('le', until).unary('not'), Outcome.arrived)
@@ -144,22 +143,24 @@ function emit({ species, propensities, doubtful, endangered, interrupt }: Plan, 
     for (const [name, count] of counts) body.store(values, count, 8 * state.slot(name))
     body.store(own, since, 8 * SINCE)
     body.store(own, wait, 8 * WAIT)
-    body.store(own, own.load('f64', 8 * FIRINGS).add(fired.unary('toF64', 'f64')), 8 * FIRINGS)
-    body.store(own, chosen.unary('toF64', 'f64'), 8 * CULPRIT)
+    body.store(own, own.load('f64', 8 * Tally.firings).add(fired.unary('toF64', 'f64')), 8 * Tally.firings)
+    body.store(own, chosen.unary('toF64', 'f64'), 8 * Tally.culprit)
     return outcome
   })
 }
 
-/** The running sums of the rates, with the first half in the low lanes and the second half in the high ones. */
-function partialSums(body: Body, rates: Value[]): { sums: Value[]; total: Value } {
+const halfOf = (channels: number): number => Math.max(1, Math.ceil(channels / 2))
+
+/** The running sums of the rates times their coefficients, with the first half in the low lanes and the second half in the high ones. */
+function partialSums(body: Body, rates: Value[], coefficients: Value): { sums: Value[]; total: Value } {
   const zero = literal('f64', 0)
-  const half = Math.max(1, Math.ceil(rates.length / 2))
+  const half = halfOf(rates.length)
   const local: Value[] = []
   let before: Value | undefined
   for (let first = 0; first < half; first += BLOCK) {
     let inBlock: Value | undefined
     for (let i = first; i < Math.min(first + BLOCK, half); i++) {
-      const both = pair(rates[i] ?? zero, rates[half + i] ?? zero)
+      const both = pair(rates[i] ?? zero, rates[half + i] ?? zero).mul(coefficients.load('f64x2', 16 * i))
       inBlock = body.let(inBlock?.add(both) ?? both)
       local.push(before ? body.let(before.add(inBlock)) : inBlock)
     }

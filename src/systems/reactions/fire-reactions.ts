@@ -1,100 +1,89 @@
 import { count, Firings } from '../../components/counts.ts'
 import { Volume } from '../../components/space.ts'
-import { type Context, type System, system } from '../../core/system.ts'
-import { evaluate } from '../../model/expression/evaluate.ts'
-import { namesIn, TIME } from '../../model/expression/tree.ts'
+import { type System, system } from '../../core/system.ts'
 import { initialValues } from '../../model/initial-values.ts'
-import { type Kinetics, kineticsOf } from '../../model/kinetics/channels.ts'
+import { kineticsOf } from '../../model/kinetics/channels.ts'
 import type { Network } from '../../model/network.ts'
-import { InputError, SimulationError } from '../../support/errors.ts'
-import { checkChoice, checkOptions } from '../../support/validate.ts'
-import { brief } from '../../support/words.ts'
-import { compiledDirect } from './compiled-direct.ts'
-import { ModelState } from './model-state.ts'
-import { Outcome } from './sampler.ts'
-
-export const METHODS = ['auto', 'direct'] as const
-export type Method = (typeof METHODS)[number]
-
-export const FIRING_OPTIONS = ['method'] as const
+import { inMolecules, type Scale } from '../../model/scale.ts'
+import { InputError } from '../../support/errors.ts'
+import { checkChoice, checkNumber, checkOptions } from '../../support/validate.ts'
+import { listed, shown } from '../../support/words.ts'
+import { type Concrete, countsWhole, isDeterministic, METHODS, type Method, resolveMethod } from './methods.ts'
+import { WellMixed } from './well-mixed.ts'
 
 export interface FireReactionsOptions {
+  /** Default: 'auto', the fastest exact method that is valid for the network. */
   method?: Method
+  /** Molecules per unit of the model's amounts. All amounts are then in molecules. Default: they are counts already. */
+  scale?: Scale
+  /**
+   * A fixed step for 'tau-leap', 'langevin', 'euler' and 'leapfrog', or the length of the time slabs of 'trssa'.
+   * Default: chosen as the run goes, or for 'euler' and 'leapfrog' a hundredth of the simulation's step.
+   */
+  step?: number
+  /** The relative error of 'ode' (default: 1e-8), or the change of a propensity in a leap (default: 0.03). */
+  tolerance?: number
   name?: string
 }
 
-/** Fires the reactions of a network, one whole molecule at a time. */
-export function fireReactions(network: Network, options: FireReactionsOptions = {}): System {
-  checkOptions('fireReactions', options, ['method', 'name'])
-  const { name = 'fireReactions', method = 'auto' } = options
-  checkChoice(name, 'method', method, METHODS)
-  const kinetics = kineticsOf(network)
-  refuseUnsupported(kinetics)
+export const FIRING_OPTIONS = ['method', 'scale', 'step', 'tolerance'] as const
+
+/** The methods that have a use for an option. */
+const TAKERS = {
+  step: ['tau-leap', 'langevin', 'euler', 'leapfrog', 'trssa'],
+  tolerance: ['tau-leap', 'langevin', 'ode', 'integrated-direct'],
+}
+
+/** Moves a reaction network on in time. Its species are the compartments' `count` components. */
+export function fireReactions(model: Network, options: FireReactionsOptions = {}): System {
+  checkOptions('fireReactions', options, [...FIRING_OPTIONS, 'name'])
+  const { name = 'fireReactions', scale, step, tolerance } = options
+  if (!Array.isArray(model?.reactions)) {
+    throw new InputError(`${name}: expected a network from reactions() or readSbml(), but got ${shown(model)}.`)
+  }
+  const asked = checkChoice(name, 'method', options.method ?? 'auto', METHODS)
+  const network = scale === undefined ? model : inMolecules(model, scale, countsWhole(asked))
+  const method = resolveMethod(network, asked)
+  if (step !== undefined) checkNumber(name, 'step', step, { above: 0 })
+  if (tolerance !== undefined) checkNumber(name, 'tolerance', tolerance, { min: 1e-14, max: 0.5 })
+  for (const [option, takers] of Object.entries(TAKERS) as [keyof typeof TAKERS, string[]][]) {
+    if (options[option] === undefined || takers.includes(method)) continue
+    throw new InputError(
+      `${name}: the method ${method} has no use for ${option}. Leave it out, or use ${listed(takers, 'or')}.`,
+    )
+  }
+
   const initial = initialValues(network)
   return system({
     name,
     reads: [Volume],
     writes: [Firings, ...network.species.map((species) => count(species.name))],
-    params: Object.fromEntries(
-      network.parameters.map((parameter) => [parameter.name, initial.get(parameter.name) as number]),
-    ),
-    setup: (context) => engine(context, kinetics),
+    params: Object.fromEntries(network.parameters.map((each) => [each.name, initial.get(each.name) as number])),
+    setup(context) {
+      for (const warning of warningsAbout(network, method)) context.warn(`${network.name}: ${warning}`)
+      const run = new WellMixed(context, network, method, { step, tolerance })
+      context.provide(Firings, () => run.report())
+      return run
+    },
     reset: ({ state }) => state.restart(),
-    run: ({ state, time }, dt) => state.advance(time + dt),
+    run: ({ state }, dt) => state.advance(dt),
   })
 }
 
-function refuseUnsupported({ network, channels }: Kinetics): void {
-  const found = [
-    network.events.map(({ name }) => `event ${name}`),
-    [...network.species, ...network.parameters]
-      .filter(({ rule }) => rule?.kind === 'rate')
-      .map(({ name }) => `the rate rule for ${name}`),
-    channels.filter(({ delay }) => delay).map(({ name }) => `the delay of ${name}`),
-    channels
-      .filter(({ propensity }) => namesIn(propensity).has(TIME))
-      .map(({ name }) => `the time in the rate of ${name}`),
-  ].flat()
-  if (found.length > 0) throw new InputError(`${network.name}: ${found[0]} is not supported.`)
-}
-
-function engine(
-  context: Context,
-  { network, channels, counted }: Kinetics,
-): { restart(): void; advance(until: number): void } {
-  const state = new ModelState(context, network)
-  const coefficients = context.memory.allocate(Float64Array, channels.length)
-  const sampler = compiledDirect(context, state, channels, coefficients)
-  let [fresh, firingsBefore] = [true, 0]
-  context.provide(Firings, () => ({ method: 'direct', firings: sampler.firings - firingsBefore }))
-
-  function restart(): void {
-    state.restart()
-    state.publish()
-    fresh = true
-    firingsBefore = sampler.firings
+function warningsAbout(network: Network, method: Concrete): string[] {
+  const warnings = [...(network.warnings ?? [])]
+  if (isDeterministic(method)) return warnings
+  const { placeholders } = kineticsOf(network)
+  if (placeholders.length > 0) {
+    const [is, it] = placeholders.length > 1 ? ['are', 'they'] : ['is', 'it']
+    warnings.push(
+      `${listed(placeholders)} ${is} consumed but in no rate law, so ${it} ${is} taken to be unlimited, like a boundary species.`,
+    )
   }
-
-  function advance(until: number): void {
-    if (state.adopt() || fresh) {
-      for (const name of counted) {
-        if (!Number.isSafeInteger(state.lookUp(name)))
-          throw new InputError(`${network.name}: the amount of ${name} is no whole number.`)
-      }
-      for (const [j, { form }] of channels.entries())
-        coefficients[j] = form ? evaluate(form.coefficient, state.lookUp) : 0
-      sampler.restart()
-      fresh = false
-    }
-    let outcome: number
-    do outcome = sampler.advance(until, 2 ** 16)
-    while (outcome === Outcome.paused)
-    if (outcome !== Outcome.arrived) {
-      throw new SimulationError(`${network.name}: at t = ${brief(state.time)}, a count or a propensity is negative.`)
-    }
-    state.publish()
+  if (network.molarUnit) {
+    warnings.push(
+      `the amounts are declared in ${network.molarUnit.name}, but are taken as counts of molecules. Convert them with --scale (the option scale), or use the method ode.`,
+    )
   }
-
-  restart()
-  return { restart, advance }
+  return warnings
 }

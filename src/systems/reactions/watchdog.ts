@@ -1,0 +1,75 @@
+import type { Context } from '../../core/system.ts'
+import { brief } from '../../support/words.ts'
+import { failure, propensityNow } from './failures.ts'
+import type { ModelState } from './model-state.ts'
+import type { Sampler } from './sampler.ts'
+
+/** In pauses of a sampler, each some 65,000 firings: when a run is first judged, and when an explosion is stopped. */
+const FIRST_JUDGED = 2 ** 9
+const PATIENCE = 2 ** 13
+/** Work that would take this many pauses, or about a week, is hopeless. */
+const HOPELESS = 3e8
+
+/**
+ * Notices a run that will not end: one whose firings multiply without bound, or whose time hardly moves.
+ * It looks at the time each time the work has doubled, and never at a clock.
+ */
+export class Watchdog {
+  readonly #context: Context
+  readonly #state: ModelState
+  readonly #sampler: Sampler
+  #pauses = 0
+  #lastTime = 0
+  #lastGain = 0
+  /** Doublings in a row that gained hardly more time than the one before. */
+  #stagnant = 0
+
+  constructor(context: Context, state: ModelState, sampler: Sampler) {
+    this.#context = context
+    this.#state = state
+    this.#sampler = sampler
+  }
+
+  restart(): void {
+    this.#pauses = this.#lastTime = this.#lastGain = this.#stagnant = 0
+  }
+
+  paused(until: number): void {
+    const pauses = ++this.#pauses
+    if ((pauses & (pauses - 1)) !== 0) return
+    const { time } = this.#state
+    const gain = time - this.#lastTime
+    this.#stagnant = gain <= 1.3 * this.#lastGain ? this.#stagnant + 1 : 0
+    this.#lastTime = time
+    this.#lastGain = gain
+    if (pauses < FIRST_JUDGED) return
+
+    const explodes = this.#stagnant >= 6
+    const doublingsLeft = (until - time) / gain
+    const remedy = 'Check the model, stop earlier, or use the method tau-leap or ode.'
+    if (explodes && (pauses >= PATIENCE || doublingsLeft > 16)) {
+      throw failure(this.#context, this.#state, `the run explodes: ${this.#busiest()} and rising. ${remedy}`)
+    }
+    if (!((pauses / 2) * doublingsLeft < HOPELESS)) {
+      throw failure(
+        this.#context,
+        this.#state,
+        `the run has stalled: ${this.#busiest()}, so it would take weeks to reach t = ${brief(until)}. ${remedy}`,
+      )
+    }
+    if (explodes)
+      this.#context.warn(
+        `${this.#state.network.name}: reactions fire faster and faster, and the run may never end. ${remedy}`,
+      )
+  }
+
+  #busiest(): string {
+    const rates = this.#sampler.channels.map((channel) => ({
+      name: channel.name,
+      rate: propensityNow(this.#state, channel),
+    }))
+    if (rates.length === 0) return 'the steps are tiny'
+    const { name, rate } = rates.reduce((a, b) => (b.rate > a.rate ? b : a))
+    return `reaction ${name} fires ${brief(rate)} times per unit of time`
+  }
+}
