@@ -51,6 +51,13 @@ simulating('check')
   .argument('[scene...]', 'names or modules (default: all scenes)')
   .action(async (targets, flags) => (await import('./check.ts')).check(targets, flags))
 
+program
+  .command('inspect')
+  .description("print a model's species, propensities, conservation laws and the methods that apply")
+  .argument('<model>', 'a file in SBML or Antimony')
+  .option('--json', 'print JSON, with long lists in full')
+  .action(async (path, flags) => (await import('./inspect.ts')).inspect(path, flags))
+
 // A reader such as `head` may close the pipe early, which is no fault.
 process.stdout.on('error', (error: NodeJS.ErrnoException) => {
   if (error.code !== 'EPIPE') throw error
