@@ -5,6 +5,9 @@ import { below } from '../checks.ts'
 import { type CheckContext, scene } from '../scene.ts'
 import { examine, operators, SOURCE, stencilOf } from './common.ts'
 
+/** The cutoff, in spacings. */
+const RADIUS = 2
+
 /** A finite-difference stencil for h = 1. */
 interface Limit {
   readonly label: string
@@ -43,14 +46,14 @@ const LIMITS: readonly Limit[] = [
   },
 ]
 
-/** The largest difference between a weight of the DC-PSE stencil and that of the limit. The radius is in spacings. */
-function gapTo(context: CheckContext<unknown>, limit: Limit, c: number, radius: number): number {
+/** The largest difference between a weight of the DC-PSE stencil and that of the limit. */
+function gapTo(context: CheckContext<unknown>, limit: Limit, c: number): number {
   const { dimension, derivative, order, weights } = limit
   const origin = Array(dimension).fill(0)
   const options = {
     domain: box({ min: origin, max: origin.map(() => 16), periodic: true }),
     particles: lattice({ spacing: 1 }),
-    systems: operators(1, { order, c, cutoff: radius * c }),
+    systems: operators(1, { order, c, cutoff: RADIUS * c }),
   }
   const stencil = examine(context, options, (sim) => stencilOf(sim, derivative, 1))
   const found = new Map(stencil.map(({ offset, weight }) => [String(offset), weight]))
@@ -63,25 +66,25 @@ export const dcpseFdLimit = scene({
   name: 'dcpse-fd-limit',
   about: 'As the kernel narrows, the stencils on a lattice become the classical finite differences.',
   source: SOURCE,
-  params: { radius: param.number(2, { min: 2, max: 5, about: 'cutoff, in spacings' }) },
+  params: { c: param.number(4, { min: 4, max: 8, about: 'spacing over the width of the narrowest kernel' }) },
   fullSize: 'one stencil, as at the quick size',
   checks(context) {
-    const { radius } = context.params
-    const ratios = Array.from({ length: 15 }, (_, i) => 0.5 + i / 4)
+    const { c } = context.params
+    const ratios = Array.from({ length: 15 }, (_, i) => 0.5 + ((c - 0.5) * i) / 14)
     const series = LIMITS.map((limit) => ({
       label: limit.label,
       x: ratios,
-      y: ratios.map((c) => gapTo(context, limit, c, radius)),
+      y: ratios.map((ratio) => gapTo(context, limit, ratio)),
     }))
     context.plot({
       kind: 'lines',
-      title: `dcpse-fd-limit: a cutoff of ${radius} h`,
+      title: `dcpse-fd-limit: a cutoff of ${RADIUS} h`,
       x: { label: 'c = spacing / kernel width' },
       y: { label: 'largest gap in a weight', log: true },
       series,
     })
     return LIMITS.map((limit) =>
-      below(`gap to the ${limit.label}, c = 4`, gapTo(context, limit, 4, radius), 1e-5, {
+      below(`gap to the ${limit.label}, c = ${c}`, gapTo(context, limit, c), 1e-5, {
         source: `paper, Eq. (${limit.equation})`,
       }),
     )

@@ -43,7 +43,9 @@ export const pulseAdvection = scene({
   show: { field: 'f' },
   build({ n, order, c }) {
     const spacing = (HIGH - LOW) / n
-    const cutoff = Math.ceil(order / 2) + 1
+    // The paper's 2 and 3 kernel widths at orders 2 and 4, and never fewer spacings than a centered difference has.
+    const reach = Math.ceil(order / 2)
+    const cutoff = Math.max(reach + 1, reach * c)
     // A rim of particles holds the zeros outside the square. Mirroring f = 0 in a wall that the flow leaves through
     // would make waves grow.
     const rim = Math.ceil(cutoff / c / 2) * spacing

@@ -16,8 +16,11 @@ const WAVES = [1, 3, 5, 7].map((j, k) => ({ wavenumber: 2 * Math.PI * j, amplitu
 const stripe = (x: number): number =>
   WAVES.reduce((sum, { wavenumber, amplitude }) => sum + amplitude * Math.cos(wavenumber * x), 0)
 
+/** A field whose range has decayed below this is only rounding. */
+const FLAT = 1e-12
+
 /** `percent` is the largest error over the range that the reference has on the particles. */
-function errorOf(sim: Simulation): { max: number; rms: number; percent: number } {
+function errorOf(sim: Simulation): { max: number; rms: number; range: number; percent: number } {
   const exact = shearFlow(WAVES, sim.params.Pe, sim.time)
   const { x, y } = sim.particles.read(Position)
   let [low, high] = [Infinity, -Infinity]
@@ -27,7 +30,7 @@ function errorOf(sim: Simulation): { max: number; rms: number; percent: number }
     high = Math.max(high, value)
   }
   const { max, rms } = errorsOf(sim, 'dye', exact)
-  return { max, rms, percent: (100 * max) / (high - low) }
+  return { max, rms, range: high - low, percent: (100 * max) / (high - low) }
 }
 
 /** Sec. 4.4 and Appendix B. */
@@ -55,8 +58,8 @@ export const shearDiffusion = scene({
       ],
     }),
   measure(sim) {
-    const { max, rms, percent } = errorOf(sim)
-    return { 'RMS error': rms, 'largest error': max, 'largest error, % of range': percent }
+    const { max, rms, range, percent } = errorOf(sim)
+    return { 'RMS error': rms, 'largest error': max, ...(range > FLAT && { 'largest error, % of range': percent }) }
   },
   async checks({ run, full }) {
     const error = async (n: number, Pe: number) => errorOf(await run({ n, Pe }))
