@@ -16,7 +16,7 @@ import { scenes } from 'corpuscle/scenes'
 import seedrandom from 'seedrandom'
 import { describe, expect, onTestFinished, test } from 'vitest'
 import { chiSquare, chiSquareTail, follows } from '../src/scenes/reference/chi-square.ts'
-import { momentsOf, poisson, stationary } from '../src/scenes/reference/distributions.ts'
+import { binomial, momentsOf, poisson, stationary, sumOf } from '../src/scenes/reference/distributions.ts'
 import { shearFlow } from '../src/scenes/reference/shear-flow.ts'
 import { endOf } from '../src/scenes/scene.ts'
 import { resolveParams } from '../src/simulation/params.ts'
@@ -196,6 +196,16 @@ describe('distributions', () => {
   test('Poisson', () => {
     expect([0, 1].map(poisson(0))).toEqual([1, 0])
     expect(poisson(500)(520)).toBeCloseTo(0.01178669371464, 12)
+  })
+
+  test('binomial', () => {
+    expect([0, 1, 2, 3].map(binomial(2, 1)).map(Math.round)).toEqual([0, 0, 1, 0])
+    expect(binomial(100, 0.3)(35)).toBeCloseTo(0.04677968235273, 12)
+  })
+
+  test('Poisson counts add up to a Poisson count', () => {
+    const sum = sumOf(poisson(2), poisson(4.5))
+    for (const n of [9, 0, 3, 20]) expect(sum(n) / poisson(6.5)(n)).toBeCloseTo(1, 10)
   })
 
   test('birth and death settle into a Poisson distribution', () => {

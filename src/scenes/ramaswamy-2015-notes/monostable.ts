@@ -5,7 +5,7 @@ import { createSimulation, type Simulation } from '../../simulation/simulation.t
 import { fireReactions } from '../../systems/reactions/fire-reactions.ts'
 import { near } from '../checks.ts'
 import { follows } from '../reference/chi-square.ts'
-import { momentsOf, poisson, stationary } from '../reference/distributions.ts'
+import { binomial, momentsOf, poisson, stationary, sumOf } from '../reference/distributions.ts'
 import { scene } from '../scene.ts'
 import { byMethod, methodParam, noiseOf, SOURCE } from './common.ts'
 
@@ -15,7 +15,7 @@ import { byMethod, methodParam, noiseOf, SOURCE } from './common.ts'
 const NOTES = { production: 5, removal: 10, initial: 10 }
 
 const params = {
-  volume: param.number(10, { min: 1, max: 1e5, full: 1000, about: 'volume of the reactor' }),
+  volume: param.number(10, { min: 1, max: 1e4, full: 1000, about: 'volume of the reactor' }),
   production: param.number(NOTES.production, { min: 0, max: 100, about: 'rate constant of the source' }),
   removal: param.number(NOTES.removal, { min: 0, max: 100, about: 'rate constant of the removal' }),
   initial: param.number(NOTES.initial, { min: 0, max: 100, about: 'concentration at time 0' }),
@@ -46,8 +46,10 @@ export const birthDeath = scene({
     const steady = (NOTES.production * volume) / NOTES.removal
     // Early on, the count is a binomial number of survivors plus a Poisson number of newcomers.
     const survival = Math.exp(-NOTES.removal * early)
-    const survivors = Math.round(NOTES.initial * volume) * survival
+    const start = Math.round(NOTES.initial * volume)
+    const survivors = start * survival
     const newcomers = steady * (1 - survival)
+    const transient = sumOf(binomial(start, survival), poisson(newcomers))
     const within = noiseOf(survivors * (1 - survival) + newcomers, runs)
 
     return byMethod(method, async (method) => {
@@ -55,6 +57,8 @@ export const birthDeath = scene({
       const { mean, histograms } = await ensemble({ runs, times, histograms: true, params: { ...NOTES, method } })
       return [
         near(`mean count at t = ${early}`, mean.S[0], survivors + newcomers, { within, source: 'analytic' }),
+        // Of the three, only this one tells whether the waiting times are exponential.
+        follows(`counts at t = ${early}`, histograms.S[0], transient, { source: 'analytic' }),
         follows(`Poisson counts at t = ${late}`, histograms.S[1], poisson(steady), { source: 'paper, Eq. (5.6)' }),
       ]
     })

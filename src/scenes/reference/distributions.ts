@@ -7,6 +7,29 @@ export function poisson(mean: number): Distribution {
   return (n) => (n === 0 ? Math.exp(-mean) : Math.exp(n * Math.log(mean) - mean - logGamma(n + 1)))
 }
 
+export function binomial(trials: number, chance: number): Distribution {
+  const logPower = (base: number, power: number): number => (power === 0 ? 0 : power * Math.log(base))
+  return (n) => {
+    if (n > trials) return 0
+    const ways = logGamma(trials + 1) - logGamma(n + 1) - logGamma(trials - n + 1)
+    return Math.exp(ways + logPower(chance, n) + logPower(1 - chance, trials - n))
+  }
+}
+
+/** Of the sum of two independent counts. */
+export function sumOf(first: Distribution, second: Distribution): Distribution {
+  const [a, b]: number[][] = [[], []]
+  return (n) => {
+    for (let k = a.length; k <= n; k++) {
+      a.push(first(k))
+      b.push(second(k))
+    }
+    let sum = 0
+    for (let k = 0; k <= n; k++) sum += a[k] * b[n - k]
+    return sum
+  }
+}
+
 /** A reaction of a network with one species. */
 export interface Jump {
   /** At most +1. */

@@ -3,7 +3,7 @@ import { Position } from '../../components/space.ts'
 import { box } from '../../geometry/box.ts'
 import { lattice } from '../../geometry/layouts.ts'
 import { param } from '../../simulation/params.ts'
-import { above, below } from '../checks.ts'
+import { below, near } from '../checks.ts'
 import { type CheckContext, scene } from '../scene.ts'
 import { examine, type Kernel, operators, SOURCE, stencilOf } from './common.ts'
 
@@ -122,9 +122,11 @@ export const dcpseStability = scene({
       })),
     })
     const source = 'NumPy implementation'
+    // Four standard errors of the share, and of the reference, which counted 400,000 clouds.
+    const within = 4 * Math.sqrt(30 * 70 * (1 / clouds + 1 / 4e5))
     return [
       below('% of clouds unstable, zeroth moment 5', unstableShare(context, clouds, 0.5, 5), 0.1, { source }),
-      above('% of clouds unstable, zeroth moment 0', unstableShare(context, clouds, 0.5, 0), 20, { source }),
+      near('% of clouds unstable, zeroth moment 0', unstableShare(context, clouds, 0.5, 0), 30, { within, source }),
     ]
   },
 })
