@@ -88,8 +88,9 @@ const PARTS = {
       })
       await judge(`${name} by auto`, async () => {
         const network = loadModel(join(folder, name))
+        // A model in fractional amounts needs a scale, and may be too stiff to fire for long.
         const holdsCounts = !methodsFor(network).some(({ refusal }) => refusal?.includes('--scale'))
-        const { mean } = await run({ runs: 2, scale: holdsCounts ? undefined : 100 })
+        const { mean } = await run(holdsCounts ? { runs: 2 } : { runs: 2, scale: 100, until: 5 })
         const counts = network.species.filter(({ fixed }) => !fixed).flatMap(({ name }) => [...mean[name]])
         if (!counts.every((count) => count >= 0 && Number.isInteger(2 * count)))
           return 'a count is negative or fractional'
