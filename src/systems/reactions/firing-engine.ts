@@ -6,6 +6,7 @@ import { intervals, jumpsIn } from '../../model/expression/interval.ts'
 import { call, constant, type Expression, namesIn, TIME } from '../../model/expression/tree.ts'
 import { type Amounts, type Channel, type Kinetics, netChange } from '../../model/kinetics/channels.ts'
 import type { Factor } from '../../model/kinetics/forms.ts'
+import { groupsOf, orderedFactors } from '../../model/kinetics/groups.ts'
 import { coefficientUpdater } from './coefficients.ts'
 import { type ModelState, UNITY } from './model-state.ts'
 import { Tally } from './sampler.ts'
@@ -40,13 +41,10 @@ export function loadEngine(
   kinetics: Kinetics,
   needs: Needs,
 ): FiringEngine {
-  const entries = kinetics.channels.map((channel) => ({ channel, factors: factorsOf(channel, state) }))
-  const ownerOf = ({ factors }: (typeof entries)[0]): number =>
-    factors && factors[0] !== NO_FACTOR ? state.slot(factors[0].species) : -1
-  entries.sort(
-    (a, b) => Number(a.channel.timed) - Number(b.channel.timed) || (needs.grouped ? ownerOf(a) - ownerOf(b) : 0),
-  )
-  const channels = entries.map(({ channel }) => channel)
+  const channels = needs.grouped
+    ? groupsOf(kinetics).flat()
+    : kinetics.channels.toSorted((a, b) => Number(a.timed) - Number(b.timed))
+  const entries = channels.map((channel) => ({ channel, factors: factorsOf(channel, state) }))
 
   const trees: Expression[] = []
   const idOf = (...added: Expression[]): number => trees.push(...added) - added.length
@@ -118,11 +116,10 @@ export function loadEngine(
   return { kernels, channels, tallies, delays, refresh }
 }
 
-/** The three factors of a channel that fits a record, the owner first: the reactant that the model lists first. */
-function factorsOf({ form, timed }: Channel, state: ModelState): Factor[] | undefined {
-  if (!form || timed || form.factors.length > 3) return undefined
-  const sorted = form.factors.toSorted((a, b) => state.slot(a.species) - state.slot(b.species) || a.offset - b.offset)
-  return [0, 1, 2].map((i) => sorted[i] ?? NO_FACTOR)
+/** The three factors of a channel that fits a record, the owner first. */
+function factorsOf(channel: Channel, state: ModelState): Factor[] | undefined {
+  const factors = orderedFactors(channel, (species) => state.slot(species))
+  return factors && [0, 1, 2].map((i) => factors[i] ?? NO_FACTOR)
 }
 
 /** The formulas of a law, in the order of `Variant`, as far as they are needed. */
