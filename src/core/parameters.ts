@@ -48,16 +48,15 @@ export class Parameters {
   }
 
   choose(name: string, value: number): void {
-    if (!this.#defaults.has(name)) {
-      throw new InputError(`set: unknown parameter '${name}'. ${suggestion(String(name), this.#defaults.keys())}`)
-    }
+    this.#checkKnown('set', name)
     this.chosen.set(name, checkNumber('set', name, value))
     this.values[name] = value
     this.version++
   }
 
   /** A change that a system makes, which a reset undoes. */
-  move(name: string, value: number): void {
+  move(who: string, name: string, value: number): void {
+    this.#checkKnown(who, name)
     this.values[name] = value
     this.#moved.add(name)
   }
@@ -68,6 +67,11 @@ export class Parameters {
       if (value !== undefined) this.values[name] = value
     }
     this.#moved.clear()
+  }
+
+  #checkKnown(who: string, name: string): void {
+    if (this.#defaults.has(name)) return
+    throw new InputError(`${who}: unknown parameter '${name}'. ${suggestion(String(name), this.#defaults.keys())}`)
   }
 
   #forget(name: string): void {

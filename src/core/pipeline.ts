@@ -1,6 +1,7 @@
 import { InputError } from '../support/errors.ts'
 import { checkOptions } from '../support/validate.ts'
 import { shown, suggestion } from '../support/words.ts'
+import { isField } from './component.ts'
 import { checkOrder, connect } from './order.ts'
 import type { Resource } from './resource.ts'
 import { type Host, Stage } from './stage.ts'
@@ -78,6 +79,10 @@ export class Stages implements Pipeline {
       const all = stages.map((stage) => stage.system)
       host.parameters.declare(all, systems.length === 1 ? systems[0].params : undefined)
       beforeSetup?.()
+      const clash = host.particles.components().find((each) => isField(each) && each.name in values)
+      if (clash && added.length > 0) {
+        throw new InputError(`${systems[0].name}: '${clash.name}' is both a parameter and a field. Rename one.`)
+      }
       for (const stage of added) stage.start(false)
     } catch (error) {
       for (const stage of added) stage.close()
@@ -89,6 +94,12 @@ export class Stages implements Pipeline {
     for (const stage of this.#stages.slice(index, index + removed)) stage.close()
     this.#stages = stages
     this.#checked = false
+    // A system was compiled for each name in its formulas being either a parameter or a field.
+    const changed = (name: string): boolean => name in values !== Object.hasOwn(saved.values, name)
+    for (const stage of stages) {
+      const stale = stage.system.reads?.some((each) => each.kind === 'component' && isField(each) && changed(each.name))
+      if (stale && !added.includes(stage)) stage.start(false)
+    }
   }
 
   /** The stages, once their order has been checked. */

@@ -51,6 +51,7 @@ export class Stage {
   /** Warnings from `setup`, which wait until the user has had a chance to listen. */
   readonly #unsent: string[] = []
   #state: unknown
+  #phase: 'setup' | 'ready' | 'closed' = 'setup'
 
   constructor(host: Host, system: System, key: string) {
     this.#host = host
@@ -74,7 +75,9 @@ export class Stage {
     this.requests.clear()
     this.#getters.clear()
     this.#state = undefined
+    this.#phase = 'setup'
     this.#state = this.system.setup?.(this.context as Context<undefined>)
+    this.#phase = 'ready'
     return true
   }
 
@@ -114,8 +117,17 @@ export class Stage {
   }
 
   close(): void {
+    this.#phase = 'closed'
     this.#memory.freeAll()
     this.#streamMemory.freeAll()
+  }
+
+  /** What was got from a system may outlive it, and must not then touch memory that others use. */
+  #checkReady(): void {
+    const { name } = this.system
+    if (this.#host.disposed) throw new InputError(`${name}: the simulation was disposed.`)
+    if (this.#phase === 'setup') throw new InputError(`${name}: resources are not ready in setup. Call get() in run.`)
+    if (this.#phase === 'closed') throw new InputError(`${name} has left the pipeline. Call get() for a new resource.`)
   }
 
   #switchClockTo(stage: Stage | undefined): Stage | undefined {
@@ -168,6 +180,7 @@ export class Stage {
         return state()
       },
       get: (resource) => {
+        this.#checkReady()
         const provider = this.providers.get(resource?.family)
         if (provider) return provider.supply(resource)
         throw new InputError(
@@ -178,7 +191,7 @@ export class Stage {
       request: (resource, { optional = false } = {}) => void this.requests.set(resource, optional),
       available: (resource) => this.providers.has(resource.family),
       requested: () => this.requested,
-      setParam: (key, value) => parameters.move(key, value),
+      setParam: (key, value) => parameters.move(name, key, value),
       warn: (message) => {
         if (!this.#warned.has(message)) this.#unsent.push(message)
         this.#warned.add(message)

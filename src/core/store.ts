@@ -3,14 +3,24 @@ import { InputError } from '../support/errors.ts'
 import { shown, suggestion } from '../support/words.ts'
 import { arrayTypesOf, type Component } from './component.ts'
 
+export interface NotFinite {
+  readonly component: Component
+  readonly eid: number
+  readonly value: number
+}
+
 /** One component's data in one entity set. Past the set's count, every column holds zeros. */
 export class Store {
   readonly component: Component
   columns: NumberArray[]
   /** 1 for each entity that has the component, or undefined if all have it. */
   members: Uint8Array | undefined
+  /** It was attached to all, so new entities get it too. */
+  automatic = false
   /** It was attached to all from outside a step, so it is again after a reset. */
   standing = false
+  /** In this run, nobody has yet said which entities have it. */
+  unassigned = true
   version = 0
   /** `write` has handed out its arrays since the last audit. */
   open = false
@@ -69,6 +79,16 @@ export class Store {
     this.members?.fill(0, first, end)
   }
 
+  /** If values must be finite: the first of the entities 1..count that has one which is not. */
+  findNotFinite(count: number): NotFinite | undefined {
+    for (const column of this.columns) {
+      if (!this.component.finite || !(column instanceof Float64Array)) continue
+      const eid = this.#memory.kernels.firstNotFinite(column.byteOffset, 1, count + 1)
+      if (eid <= count) return { component: this.component, eid, value: column[eid] }
+    }
+    return undefined
+  }
+
   move(to: number, from: number): void {
     for (const column of this.columns) column[to] = column[from]
     if (this.members) this.members[to] = this.members[from]
@@ -98,7 +118,7 @@ export function initialColumns(component: Component, given: unknown, count: numb
   }
   if (typeof component.schema === 'function') return [copy(given ?? 0)]
   const keys = Object.keys(component.schema)
-  if (given !== undefined && (typeof given !== 'object' || given === null)) {
+  if (given !== undefined && (typeof given !== 'object' || given === null || Array.isArray(given))) {
     throw new InputError(`${who}: expected values by column, as in { ${keys[0]}: 1 }, but got ${shown(given)}.`)
   }
   const byKey = (given ?? {}) as Record<string, unknown>

@@ -6,13 +6,7 @@ import { shown, suggestion } from '../support/words.ts'
 import { type Columns, type Component, Id, isField, type Schema } from './component.ts'
 import type { EntitySet, SetName, Spawned } from './entity-set.ts'
 import { Membership } from './membership.ts'
-import { initialColumns, Store } from './store.ts'
-
-export interface NotFinite {
-  readonly component: Component
-  readonly eid: number
-  readonly value: number
-}
+import { initialColumns, type NotFinite, Store } from './store.ts'
 
 /** An entity set, with the controls that only its simulation uses. */
 export class StoredSet implements EntitySet {
@@ -55,8 +49,9 @@ export class StoredSet implements EntitySet {
   }
 
   write<S extends Schema>(component: Component<S>): Columns<S> {
-    if (!this.#stores.has(component) && isField(this.#store(component).component)) this.attach(component)
-    this.#touch(this.#store(component))
+    const store = this.#store(component)
+    if (store.unassigned && isField(component)) this.attach(component)
+    this.#touch(store)
     this.edits++
     return this.read(component)
   }
@@ -86,6 +81,7 @@ export class StoredSet implements EntitySet {
       const [component, values] = Array.isArray(each) ? each : [each]
       return { store: this.#store(component), columns: initialColumns(component, values, count) }
     })
+    for (const { store } of initial) store.unassigned = false
     this.#unborn += count
     this.edits++
     this.#change(() => {
@@ -103,7 +99,7 @@ export class StoredSet implements EntitySet {
   }
 
   remove(eids: number | Iterable<number>): void {
-    const all = typeof eids === 'number' ? [eids] : [...eids]
+    const all = typeof eids === 'object' && eids?.[Symbol.iterator] ? [...eids] : [eids as number]
     for (const eid of all) this.#checkEid('remove', eid)
     for (const eid of all) this.#doomed.push(eid)
     this.edits++
@@ -138,10 +134,13 @@ export class StoredSet implements EntitySet {
     this.#reserve(count)
     for (const store of stores) {
       // Entities that all have a component which is interpolated are followed by entities that all have it.
-      if (store.component.carry === 'interpolate' && this.#count > 0 && this.countOf(store.component) === this.#count)
-        store.includeAll()
+      const { carry } = store.component
+      const onAll = carry === 'interpolate' && this.#count > 0 && this.countOf(store.component) === this.#count
       if (source && carried.includes(store)) store.gather(source, count, this.#scratch)
-      else store.clear(1, this.#count + 1)
+      else {
+        store.clear(1, this.#count + 1)
+        if (onAll || store.automatic) store.members?.fill(1, 1, count + 1)
+      }
     }
     this.#resize(count)
     this.#giveIds(1)
@@ -181,11 +180,8 @@ export class StoredSet implements EntitySet {
   audit(): NotFinite | undefined {
     for (let store = this.#open.at(-1); store; store = this.#open.at(-1)) {
       store.version = ++this.#clock
-      for (const column of store.columns) {
-        if (!store.component.finite || !(column instanceof Float64Array)) continue
-        const eid = this.#memory.kernels.firstNotFinite(column.byteOffset, 1, this.#count + 1)
-        if (eid <= this.#count) return { component: store.component, eid, value: column[eid] }
-      }
+      const found = store.findNotFinite(this.#count)
+      if (found) return found
       store.open = false
       this.#open.pop()
     }
@@ -199,6 +195,8 @@ export class StoredSet implements EntitySet {
     this.#reserve(count)
     for (const store of this.#stores.values()) {
       if (!store.standing) store.subset(this.#count)
+      store.automatic = store.standing
+      store.unassigned = !store.standing
       store.clear(0, this.#count + 1)
     }
     this.#resize(count)
@@ -267,7 +265,7 @@ export class StoredSet implements EntitySet {
     this.#source = this.#memory.fit(this.#source, count + 1)
     this.#scratch = this.#memory.fit(this.#scratch, count + 1)
     for (let p = 1; p <= count; p++) {
-      this.#checkEid(method, eids[p])
+      this.#checkEid(method, eids?.[p])
       this.#source[p] = eids[p]
     }
     return this.#source
@@ -279,7 +277,9 @@ export class StoredSet implements EntitySet {
     const store = this.#store(component)
     if (eid === undefined && !this.#deferring) store.standing = member
     else this.edits++
+    store.unassigned = false
     this.#change(() => {
+      if (eid === undefined) store.automatic = member
       const [first, last] = [eid ?? 1, eid ?? this.#count]
       if (!member) store.subset(this.#count)
       for (let p = first; store.members && p <= last; p++) this.#setMember(store, p, member)
@@ -314,9 +314,14 @@ export class StoredSet implements EntitySet {
   }
 
   #append(count: number): void {
+    const first = this.#count + 1
     this.#reserve(this.#count + count)
     this.#resize(this.#count + count)
-    this.#giveIds(this.#count - count + 1)
+    this.#giveIds(first)
+    for (const store of this.#stores.values()) {
+      if (!store.automatic || !store.members) continue
+      for (let eid = first; eid <= this.#count; eid++) this.#setMember(store, eid, true)
+    }
   }
 
   #giveIds(first: number): void {

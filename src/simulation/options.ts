@@ -3,7 +3,7 @@ import type { System } from '../core/system.ts'
 import type { Domain } from '../geometry/box.ts'
 import type { Lattice, Points, WellMixed } from '../geometry/layouts.ts'
 import { MAX_BYTES } from '../kernels/heap.ts'
-import { type Formula, isAxis } from '../model/expression/spatial.ts'
+import { checkParams, type Formula, isAxis } from '../model/expression/spatial.ts'
 import type { Seed } from '../numerics/random.ts'
 import { InputError } from '../support/errors.ts'
 import { checkNumber, checkOptions } from '../support/validate.ts'
@@ -55,6 +55,7 @@ export function checkSimulationOptions(options: SimulationOptions): void {
     particles,
     compartments,
     fields = {},
+    params = {},
     dt,
     seed = 1,
     threads = 1,
@@ -71,6 +72,11 @@ export function checkSimulationOptions(options: SimulationOptions): void {
   checkNumber(WHO, 'threads', threads, { whole: true, min: 1 })
   checkNumber(WHO, 'memory', memory, { min: 2 ** 20, max: MAX_BYTES })
   if (!Array.isArray(systems)) throw new InputError(`${WHO}: systems must be a list, but is ${shown(systems)}.`)
+  for (const [name, table] of Object.entries({ fields, params })) {
+    if (typeof table === 'object' && table !== null && !Array.isArray(table)) continue
+    throw new InputError(`${WHO}: ${name} must give values by name, as in { a: 1 }, but is ${shown(table)}.`)
+  }
+  checkParams(WHO, params)
   for (const name of Object.keys(fields)) {
     if (!domain) throw new InputError(`${WHO}: fields need a domain and particles to live on.`)
     if (isAxis(name) || name === 't' || name === 'pi')

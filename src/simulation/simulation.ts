@@ -16,7 +16,7 @@ import type { Seed } from '../numerics/random.ts'
 import { InputError } from '../support/errors.ts'
 import { checkNumber } from '../support/validate.ts'
 import { brief, shown, suggestion } from '../support/words.ts'
-import { refuseNotFinite, refuseTampering } from './audit.ts'
+import { auditOutside, runAudited } from './audit.ts'
 import { checkSeed, checkSimulationOptions, type SimulationOptions } from './options.ts'
 import { initializeFields, placeEntities } from './populate.ts'
 import { type Point, Sampler } from './sampler.ts'
@@ -61,6 +61,8 @@ export class Simulation extends EventEmitter<SimulationEvents> {
   readonly #memory: Memory
   #sampler: Sampler | undefined
   #steps = 0
+  /** The last step was a whole one. */
+  #onGrid = true
 
   constructor(options: SimulationOptions) {
     super()
@@ -104,7 +106,7 @@ export class Simulation extends EventEmitter<SimulationEvents> {
       molecules.attach(Position)
       placeEntities(this.#host, options)
       this.#stages.splice(0, 0, systems, () => initializeFields(this.#host, options))
-      this.#audit()
+      auditOutside(this.#host, this.#sets)
       for (const set of this.#sets) set.edits = 0
     } catch (error) {
       this.dispose()
@@ -137,10 +139,12 @@ export class Simulation extends EventEmitter<SimulationEvents> {
 
   /** Advances to `time`. If that is no multiple of dt, the last step is cut short and the next one makes up the rest. */
   runUntil(time: number): void {
+    this.#checkAlive()
+    checkNumber('runUntil', 'the time', time)
     const start = this.time
     const dt = this.particles.count > 0 ? this.#requireDt('runUntil') : (this.dt ?? Infinity)
     const slack = dt === Infinity ? 0 : ON_GRID * dt + Number.EPSILON * time
-    if (checkNumber('runUntil', 'the time', time) < start - slack) {
+    if (time < start - slack) {
       throw new InputError(
         `runUntil: the simulation is already at t = ${brief(start)}, past ${brief(time)}. Call reset() to start again.`,
       )
@@ -205,16 +209,18 @@ export class Simulation extends EventEmitter<SimulationEvents> {
    * stays attached, and is zeroed. Each pair of `seed` and `run` gives independent random streams.
    */
   reset(seed: Seed = this.seed, run = 0): void {
-    this.#checkAlive()
+    this.#checkBetweenSteps('reset')
     const host = this.#host
-    host.seed = checkSeed('reset', seed)
+    checkSeed('reset', seed)
     host.run = checkNumber('reset', 'run', run, { whole: true, min: 0 })
+    host.seed = seed
     host.time = this.#steps = 0
+    this.#onGrid = true
     host.parameters.restart()
     placeEntities(host, this.#options)
     initializeFields(host, this.#options)
     this.#stages.restart()
-    this.#audit()
+    auditOutside(this.#host, this.#sets)
     for (const set of this.#sets) set.edits = 0
   }
 
@@ -228,40 +234,27 @@ export class Simulation extends EventEmitter<SimulationEvents> {
   }
 
   #advance(to: number, whole: boolean): void {
-    this.#checkAlive()
+    this.#checkBetweenSteps('step')
     const host = this.#host
-    if (host.timed) throw new InputError(`${host.timed.system.name}: a system cannot step its own simulation.`)
-    this.#audit()
-    // A whole step is dt to the last bit, whatever the rounding of the times at its ends.
-    const length = to - host.time
-    const dt = this.dt !== undefined && Math.abs(length - this.dt) < 1e-6 * this.dt ? this.dt : length
+    auditOutside(this.#host, this.#sets)
+    // A whole step starts on the grid and is dt to the last bit, however the output times were rounded.
+    if (this.#onGrid && this.dt !== undefined) host.time = this.#steps * this.dt
+    const dt = whole && this.#onGrid && this.dt !== undefined ? this.dt : to - host.time
     for (const stage of this.#stages.ready()) {
-      const { name, every } = stage.system
+      const { every } = stage.system
       stage.owed += dt
-      if (every !== undefined && !(whole && (this.#steps + 1) % every === 0)) continue
-      for (const set of this.#sets) set.defer()
-      try {
-        stage.run(stage.owed)
-        for (const set of this.#sets) refuseTampering(set, name)
-      } catch (error) {
-        for (const set of this.#sets) set.abandon()
-        throw error
-      } finally {
-        stage.owed = 0
-      }
-      for (const set of this.#sets) set.commit()
-      for (const set of this.#sets) refuseNotFinite(host, set, name)
+      if (every === undefined || (whole && (this.#steps + 1) % every === 0)) runAudited(host, this.#sets, stage)
     }
     host.time = to
+    this.#onGrid = whole
     if (whole) this.#steps++
     if (this.listenerCount('step') > 0) this.emit('step', { time: to, steps: this.#steps })
   }
 
-  #audit(): void {
-    for (const set of this.#sets) {
-      refuseTampering(set)
-      refuseNotFinite(this.#host, set)
-    }
+  #checkBetweenSteps(action: string): void {
+    this.#checkAlive()
+    const running = this.#host.timed?.system.name
+    if (running) throw new InputError(`${running}: a system cannot ${action} its own simulation.`)
   }
 
   #field(method: string, name: string | Field): Float64Array {
