@@ -5,17 +5,16 @@ import { InputError } from '../support/errors.ts'
 import { checkOptions } from '../support/validate.ts'
 import { shown } from '../support/words.ts'
 
+/** Gives the mirror images, which follow the particles in `values`, their values. */
+export type FillImages = (values: Float64Array, mirror: Mirror) => void
+
 /** A derivative on the particles as they now lie. Arrays are indexed by eid. */
 export interface Operator {
   /**
    * Writes the derivative of `f` to `out`, and returns that. A mirrored operator reflects `f` evenly in the walls,
    * unless `fillImages` gives the images their values.
    */
-  apply(
-    f: ArrayLike<number>,
-    out?: Float64Array,
-    fillImages?: (values: Float64Array, mirror: Mirror) => void,
-  ): Float64Array
+  apply(f: ArrayLike<number>, out?: Float64Array, fillImages?: FillImages): Float64Array
   /** A copy of one particle's stencil: the derivative is Σ weight (f[neighbor] - f[eid]). Images lie past the last eid. */
   row(eid: number): { neighbor: number[]; weight: number[] }
   /** |Σ weight| + Σ |weight| by particle. The largest bounds the operator's eigenvalues. */
@@ -27,6 +26,7 @@ export interface DerivativeDetail {
   readonly powers: Powers
   readonly laplacians: number
   readonly mirrored: boolean
+  readonly stable: boolean
 }
 
 export const Derivatives: Resource<Operator, DerivativeDetail> = resource('derivatives', 'dcpse()') as never
@@ -34,9 +34,14 @@ export const Derivatives: Resource<Operator, DerivativeDetail> = resource('deriv
 /**
  * The DC-PSE operator of a derivative: `'dx'`, `'dy'`, `'dz'`, `'lap'`, or several in turn, as in `'dxy'`, `'dx(dx)'`
  * or `'lap(lap)'`. It is one-sided at walls or, if `mirrored`, continued through them by mirror images.
+ * If it is `stable`, the stencils of an even derivative are widened wherever they would let a spike grow in time.
  */
-export function derivative(name: string, options: { mirrored?: boolean } = {}): Resource<Operator, DerivativeDetail> {
-  checkOptions('derivative', options, ['mirrored'])
+export function derivative(
+  name: string,
+  options: { mirrored?: boolean; stable?: boolean } = {},
+): Resource<Operator, DerivativeDetail> {
+  checkOptions('derivative', options, ['mirrored', 'stable'])
+  const { mirrored = false, stable = false } = options
   const compact = String(name).replace(/[\s()]/g, '')
   if (!/^(lap|d[xyz]+)+$/.test(compact)) {
     throw new InputError(
@@ -46,5 +51,5 @@ export function derivative(name: string, options: { mirrored?: boolean } = {}): 
   const [x, y, z, laplacians] = ['x', 'y', 'z', 'lap'].map((part) => compact.split(part).length - 1)
   const parts = [`d${'x'.repeat(x)}${'y'.repeat(y)}${'z'.repeat(z)}`, ...Array(laplacians).fill('lap')]
   const canonical = parts.filter((part) => part !== 'd').join(' ')
-  return variant(Derivatives, canonical, { powers: [x, y, z], laplacians, mirrored: options.mirrored ?? false })
+  return variant(Derivatives, canonical, { powers: [x, y, z], laplacians, mirrored, stable })
 }

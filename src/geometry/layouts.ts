@@ -16,7 +16,10 @@ export interface PointsOptions {
   z?: ArrayLike<number>
   /** The distance between neighbors, for all points or for each. Default: estimated from the density. */
   spacing?: number | ArrayLike<number>
-  /** The volume that a point stands for in integrals. Default: its spacing to the power of the dimension. */
+  /**
+   * The volume that a point stands for in integrals. Default: a given spacing to the power of the dimension, or
+   * else the volume of its Voronoi cell.
+   */
   volume?: number | ArrayLike<number>
 }
 

@@ -61,24 +61,32 @@ export function nearestImage(space: Space, axis: number, gap: number): number {
 }
 
 export function distanceBetween(space: Space, a: Coordinates, p: number, b: Coordinates, q: number): number {
-  let squares = 0
-  for (let axis = 0; axis < space.dimension; axis++) {
-    squares += nearestImage(space, axis, b[AXES[axis]][q] - a[AXES[axis]][p]) ** 2
-  }
-  return Math.sqrt(squares)
+  const x = nearestImage(space, 0, b.x[q] - a.x[p])
+  const y = space.dimension > 1 ? nearestImage(space, 1, b.y[q] - a.y[p]) : 0
+  const z = space.dimension > 2 ? nearestImage(space, 2, b.z[q] - a.z[p]) : 0
+  return Math.sqrt(x * x + y * y + z * z)
 }
 
 export function pointOf(space: Space, points: Coordinates, p: number): number[] {
   return AXES.slice(0, space.dimension).map((axis) => points[axis][p])
 }
 
+/** Wraps points around periodic axes. */
+export function wrap({ kernels }: Memory, { dimension, min, max, periodic }: Space, points: Cloud): void {
+  for (let axis = 0; axis < dimension; axis++) {
+    if (periodic[axis]) kernels.wrap(points[AXES[axis]].byteOffset, min[axis], max[axis], 1, points.count + 1)
+  }
+}
+
 /** Wraps points around periodic axes and mirrors them in walls. Returns the farthest that one lay beyond a wall. */
-export function confine({ kernels }: Memory, { dimension, min, max, periodic }: Space, points: Cloud): number {
+export function confine(memory: Memory, space: Space, points: Cloud): number {
+  const { dimension, min, max, periodic } = space
+  wrap(memory, space, points)
   let farthest = 0
   for (let axis = 0; axis < dimension; axis++) {
+    if (periodic[axis]) continue
     const x = points[AXES[axis]].byteOffset
-    if (periodic[axis]) kernels.wrap(x, min[axis], max[axis], 1, points.count + 1)
-    else farthest = Math.max(farthest, kernels.reflect(x, min[axis], max[axis], 1, points.count + 1))
+    farthest = Math.max(farthest, memory.kernels.reflect(x, min[axis], max[axis], 1, points.count + 1))
   }
   return farthest
 }

@@ -1,6 +1,7 @@
-import { cloudOf } from '../components/space.ts'
+import { cloudOf, Position, Spacing } from '../components/space.ts'
 import { spacingReader } from '../components/spacing.ts'
 import type { EntitySet } from '../core/entity-set.ts'
+import { cached } from '../core/resource.ts'
 import { contains, type Domain, pointText } from '../geometry/box.ts'
 import { type Memory, NO_FLOATS } from '../kernels/memory.ts'
 import { Interpolator } from '../numerics/fit/interpolator.ts'
@@ -14,8 +15,7 @@ export type Point = readonly number[]
 export class Sampler {
   readonly #memory: Memory
   readonly #domain: Domain
-  readonly #particles: EntitySet
-  readonly #spacing: () => Float64Array
+  readonly #index: () => void
   readonly #interpolator: Interpolator
   readonly #targets: OwnCloud
   #values = NO_FLOATS
@@ -23,8 +23,11 @@ export class Sampler {
   constructor(memory: Memory, domain: Domain, particles: EntitySet, spacing: number) {
     this.#memory = memory
     this.#domain = domain
-    this.#particles = particles
-    this.#spacing = spacingReader(memory, domain, particles, spacing)
+    const spacings = spacingReader(memory, domain, particles, spacing)
+    this.#index = cached(
+      () => particles.version(Position) + particles.version(Spacing),
+      () => this.#interpolator.index(cloudOf(particles), spacings()),
+    )
     this.#interpolator = new Interpolator(memory, domain)
     this.#targets = new OwnCloud(memory)
   }
@@ -39,7 +42,8 @@ export class Sampler {
       if (!contains(this.#domain, point)) throw new InputError(`sample: ${pointText(point)} lies outside the domain.`)
       for (const [axis, x] of point.entries()) targets[AXES[axis]][i + 1] = x
     }
-    const lost = this.#interpolator.build(cloudOf(this.#particles), this.#spacing(), targets)
+    this.#index()
+    const lost = this.#interpolator.build(targets)
     if (lost > 0) throw new InputError(`sample: there are no particles near ${pointText(points[lost - 1])}.`)
     this.#values = this.#memory.fit(this.#values, points.length + 1)
     this.#interpolator.apply(f, this.#values)

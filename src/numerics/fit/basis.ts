@@ -8,6 +8,8 @@ export interface Functional {
   readonly terms: readonly { readonly powers: Powers; readonly coefficient: number }[]
   /** It is exact for polynomials up to this degree. */
   readonly degree: number
+  /** An even derivative that is stepped in time, whose stencil must damp a spike at its center. */
+  readonly damping?: boolean
 }
 
 /**

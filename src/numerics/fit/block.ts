@@ -10,6 +10,8 @@ export class Block {
   centers = NO_INTEGERS
   lengths = NO_INTEGERS
   conditions = NO_FLOATS
+  /** By row, for a fit that must damp: the center's share in the stencil. It is 1 if all neighbors pull one way. */
+  damping = NO_FLOATS
   sliceStart = NO_INTEGERS
   index = NO_INTEGERS
   /** By functional. */
@@ -31,6 +33,7 @@ export class Block {
     this.centers = memory.fit(this.centers, rows + 2)
     this.lengths = memory.fit(this.lengths, rows + 2)
     this.conditions = memory.fit(this.conditions, rows + 2)
+    this.damping = memory.fit(this.damping, rows + 2)
     this.sliceStart = memory.fit(this.sliceStart, (rows >> 1) + 2)
     for (let i = 0; i < this.norms.length; i++) this.norms[i] = memory.fit(this.norms[i], rows + 2)
     for (let row = 1; row <= rows; row++) this.centers[row] = centers[row]

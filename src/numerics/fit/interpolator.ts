@@ -15,6 +15,7 @@ export class Interpolator {
   readonly #space: Space
   readonly #search: NearestPoints
   readonly #byDegree: Stencils[] = []
+  #source: { points: Cloud; spacing: Float64Array } | undefined
   #degree = DEGREE
   #count = 0
   /** By target: the point that it coincides with, or 0. */
@@ -28,15 +29,23 @@ export class Interpolator {
     this.#search = new NearestPoints(memory, space)
   }
 
-  /** Builds the weights. Returns a target that lies outside the cloud, or 0. */
-  build(points: Cloud, spacing: Float64Array, targets: Cloud): number {
+  /** Takes the cloud to interpolate from, which must stay as it is while it is used. */
+  index(points: Cloud, spacing: Float64Array): void {
+    this.#source = { points, spacing }
+    this.#search.index(points, typical(spacing, points.count))
+  }
+
+  /** After `index`: builds the weights. Returns a target that lies outside the cloud, or 0. */
+  build(targets: Cloud): number {
+    if (!this.#source) throw new Error('the interpolator has no cloud')
+    const { points, spacing } = this.#source
     const memory = this.#memory
     const space = this.#space
     this.#count = targets.count
     this.#spacing = memory.fit(this.#spacing, targets.count + 1)
     this.#radius = memory.fit(this.#radius, targets.count + 1)
     this.#coincident = memory.fit(this.#coincident, targets.count + 1)
-    const nearest = this.#search.index(points, typical(spacing, points.count)).find(targets)
+    const nearest = this.#search.find(targets)
     for (let p = 1; p <= targets.count; p++) {
       const h = spacing[nearest[p]]
       const distance = distanceBetween(space, targets, p, points, nearest[p])
@@ -50,7 +59,7 @@ export class Interpolator {
     for (this.#degree = DEGREE; ; this.#degree--) {
       const functionals = [{ terms: [{ powers: [0, 0, 0], coefficient: 1 }], degree: this.#degree }] as const
       this.#byDegree[this.#degree] ??= new Stencils(memory, space, { functionals, centered: false })
-      const job = { targets, points, radius: this.#radius, spacing: this.#spacing, width }
+      const job = { targets, points, radius: this.#radius, spacing: this.#spacing, width, cells: this.#search.cells }
       const hopeless = this.#byDegree[this.#degree].build(job)
       if (!hopeless || this.#degree === 0) return hopeless?.target ?? 0
     }

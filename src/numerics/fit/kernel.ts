@@ -18,7 +18,7 @@ const WINDOW = 3 * VECTOR
 /** Sums that one pass over the neighbors can keep in registers. */
 const SUMS_PER_PASS = 9
 
-const ARRAYS = ['work', 'centers', 'lengths', 'sliceStart', 'index', 'spacing', 'conditions'] as const
+const ARRAYS = ['work', 'centers', 'lengths', 'sliceStart', 'index', 'spacing', 'conditions', 'damping'] as const
 
 /** The length of the workspace, in floats, for rows of at most `longest` neighbors. */
 export function workspaceLength(basisSize: number, longest: number): number {
@@ -28,7 +28,8 @@ export function workspaceLength(basisSize: number, longest: number): number {
 /**
  * `fit(first, end, width, ...ARRAYS, ...axes, ...outputs)`, where each axis is its targets, points and period, and each
  * output is a functional's weights and norms. A row's norm is |Σ w| + Σ |w|, and its condition is the sum of the
- * matrix's diagonal entries over their pivots.
+ * matrix's diagonal entries over their pivots. Its damping is the least ±Σ w / Σ |w| of the functionals that must damp,
+ * with the sign that a finite difference has, and is written only if there are any.
  */
 export function emitFit(fit: Fit, space: Space): Module {
   const system = momentSystem(fit, space.dimension)
@@ -90,6 +91,7 @@ export function emitFit(fit: Fit, space: Space): Module {
       const { inversePivots, condition } = factorize(body, matrix, system.basis.length)
       body.store(given.conditions.at(row, 8), condition)
 
+      const dampings: Value[] = []
       for (const [i, functional] of fit.functionals.entries()) {
         const scale = body.let(literal('f64x2', 1))
         for (let k = 0; k < orderOf(functional); k++) body.set(scale, scale.mul(inverseWidth))
@@ -105,7 +107,11 @@ export function emitFit(fit: Fit, space: Space): Module {
           body.increase(sizes, weight.unary('abs'))
         })
         body.store(given[`norms${i}`].at(row, 8), sizes.add(sum.unary('abs')))
+        if (functional.damping) dampings.push(sum.div(sizes).mul(orderOf(functional) % 4 === 0 ? -1 : 1))
       }
+      if (dampings.length === 0) return
+      const least = dampings.reduce((a, b) => a.least(b))
+      body.store(given.damping.at(row, 8), least)
     })
   })
 }

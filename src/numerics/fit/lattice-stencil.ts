@@ -91,7 +91,8 @@ export class LatticeStencil {
     }
     const periodic = this.#space.periodic[axis]
     const length = periodic ? extent(this.#space, axis) : high - low
-    const steps = Math.round(length / least)
+    // A periodic axis may have a single layer.
+    const steps = Math.round(length / Math.min(least, length))
     if (!(steps >= 1)) return false
     const step = length / steps
     for (let p = 1; p <= count; p++) {

@@ -8,14 +8,20 @@ import { LatticeStencil } from './lattice-stencil.ts'
 import { weightsBySvd } from './svd.ts'
 
 /** Each widening multiplies a poor stencil's radius and width by this. */
-export const WIDENING = 1.3
-const MOST_WIDENINGS = 4
+const WIDENING = 1.3
+/** By dimension. The gaps between random points on a line are far wider than those in a plane. */
+const MOST_WIDENINGS = [0, 8, 4, 4]
 /** Past this condition, rounding spoils the moments that the fast solve gives. */
 const SINGULAR = 1e9
 /** A stencil is poor if its norm, in spacings, is above this times 2^degree. One-sided differences stay below it. */
 const POOR_NORM = 25
 /** Where widening has not helped, a norm this many times higher is put up with. */
 const TOLERATED = 1e3
+/** A stencil that must damp is poor if it does so by less. Random clouds grow without bound at 0, and not at 0.2. */
+const LEAST_DAMPING = 0.2
+
+/** The most that a stencil's radius is multiplied by. */
+export const widestScale = (dimension: number): number => WIDENING ** MOST_WIDENINGS[dimension]
 
 export interface Neighborhoods {
   targets: Cloud
@@ -30,6 +36,8 @@ export interface Neighborhoods {
   list?: () => NeighborList
   /** Whether that list lacks some of a target's neighbors. */
   incomplete?: (target: number) => boolean
+  /** The points in cells, if they are at hand. */
+  cells?: CellList
 }
 
 /** A target that has no stencil, even at the widest. */
@@ -47,10 +55,13 @@ export interface Hopeless {
 export class Stencils {
   /** How many targets needed a wider stencil in the last build. */
   widened = 0
+  /** A target whose stencil must damp and amplifies even at the widest, or 0. */
+  amplifying = 0
   readonly #memory: Memory
   readonly #space: Space
   readonly #fit: Fit
   readonly #basisSize: number
+  readonly #damps: boolean
   readonly #kernel: (...args: number[]) => void
   readonly #cells: CellList
   readonly #lattice: LatticeStencil
@@ -66,6 +77,7 @@ export class Stencils {
     this.#space = space
     this.#fit = fit
     this.#basisSize = momentSystem(fit, space.dimension).basis.length
+    this.#damps = fit.functionals.some((functional) => functional.damping)
     const key = `fit ${JSON.stringify([fit, space.periodic])}`
     this.#kernel = memory.generated<{ fit: (...args: number[]) => void }>(key, () => emitFit(fit, space)).fit
     this.#cells = new CellList(memory, space)
@@ -74,20 +86,20 @@ export class Stencils {
 
   build(job: Neighborhoods): Hopeless | undefined {
     const { targets, points, radius } = job
-    this.#used = this.widened = 0
+    this.#used = this.widened = this.amplifying = 0
     this.#pending = this.#memory.fit(this.#pending, targets.count + 1)
     this.#marks = this.#memory.fit(this.#marks, targets.count + 1)
     let left = targets.count > 0 ? this.#buildFirstBlock(job) : 0
     if (left === 0) return undefined
 
-    this.#cells.index(points, typical(radius, targets.count))
+    const cells = job.cells ?? this.#cells.index(points, typical(radius, targets.count))
     const skipSelf = this.#fit.centered
     for (let round = 0; left > 0; round++) {
       const scale = WIDENING ** round
       if (round === 1) this.widened = left
-      const list = this.#cells.search({ targets, radius, scale, skipSelf, subset: this.#pending, subsetCount: left })
+      const list = cells.search({ targets, radius, scale, skipSelf, subset: this.#pending, subsetCount: left })
       const block = this.#solve(job, list, scale)
-      if (round === MOST_WIDENINGS) return this.#rescue(job, block, scale)
+      if (round === MOST_WIDENINGS[this.#space.dimension]) return this.#rescue(job, block, scale)
       left = this.#collect(block, this.#markPoor(job, block, 1))
     }
     return undefined
@@ -164,6 +176,7 @@ export class Stencils {
     args.length = 2
     args.push(width * scale, this.#work.byteOffset, block.centers.byteOffset, block.lengths.byteOffset)
     args.push(block.sliceStart.byteOffset, block.index.byteOffset, spacing.byteOffset, block.conditions.byteOffset)
+    args.push(block.damping.byteOffset)
     for (let axis = 0; axis < this.#space.dimension; axis++) {
       args.push(targets[AXES[axis]].byteOffset, points[AXES[axis]].byteOffset, extent(this.#space, axis))
     }
@@ -191,10 +204,13 @@ export class Stencils {
     return this.#marks
   }
 
-  /** Makes the targets of the marked rows pending, and returns their number. */
+  /** Makes the targets of the rows that are marked or damp too little pending, and returns their number. */
   #collect(block: Block, marks: Int32Array): number {
     let count = 0
-    for (let row = 1; row <= block.rows; row++) if (marks[row]) this.#pending[++count] = block.centers[row]
+    const { rows, centers, damping } = block
+    for (let row = 1; row <= rows; row++) {
+      if (marks[row] || (this.#damps && damping[row] < LEAST_DAMPING)) this.#pending[++count] = centers[row]
+    }
     return count
   }
 
@@ -205,8 +221,9 @@ export class Stencils {
     const axes = AXES.slice(0, space.dimension)
     const marks = this.#markPoor(job, block, TOLERATED)
     for (let row = 1; row <= block.rows; row++) {
-      if (!marks[row]) continue
       const target = block.centers[row]
+      if (this.#damps && block.damping[row] < 0) this.amplifying ||= target
+      if (!marks[row]) continue
       const offsets = block
         .neighborsOf(row)
         .map((q) => axes.map((axis, a) => nearestImage(space, a, points[axis][q] - targets[axis][target])))

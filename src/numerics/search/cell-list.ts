@@ -29,8 +29,9 @@ const CROWDED = 32
 const MOST_CELLS = 2 ** 26
 const SAMPLE = new Float64Array(127)
 
-/** About the median of values[1..count]. */
+/** About the median of values[1..count], or 0 if there are none. */
 export function typical(values: Float64Array, count: number): number {
+  if (count === 0) return 0
   // Steps of the golden ratio fall into no rhythm with the rows of a lattice.
   for (let i = 0; i < SAMPLE.length; i++) SAMPLE[i] = values[1 + Math.floor(((i * 0.618033988749895) % 1) * count)]
   return SAMPLE.sort()[SAMPLE.length >> 1]

@@ -4,9 +4,9 @@ import { CellList } from './cell-list.ts'
 
 /** Finds the point nearest to each target, by searches whose radius doubles. */
 export class NearestPoints {
+  readonly cells: CellList
   readonly #memory: Memory
   readonly #space: Space
-  readonly #cells: CellList
   #points: Cloud | undefined
   #spacing = 0
   #nearest = NO_INTEGERS
@@ -16,14 +16,14 @@ export class NearestPoints {
   constructor(memory: Memory, space: Space) {
     this.#memory = memory
     this.#space = space
-    this.#cells = new CellList(memory, space)
+    this.cells = new CellList(memory, space)
   }
 
   /** Takes the points to look among, which lie about `spacing` apart. */
   index(points: Cloud, spacing: number): this {
     this.#points = points
     this.#spacing = spacing
-    this.#cells.index(points, spacing)
+    this.cells.index(points, spacing)
     return this
   }
 
@@ -40,7 +40,7 @@ export class NearestPoints {
 
     let left = points?.count ? targets.count : 0
     for (let scale = this.#spacing; points && left > 0 && scale > 0 && scale < Infinity; scale *= 2) {
-      const list = this.#cells.search({ targets, radius: this.#ones, scale, subset: pending, subsetCount: left })
+      const list = this.cells.search({ targets, radius: this.#ones, scale, subset: pending, subsetCount: left })
       left = 0
       for (let row = 1; row <= list.count; row++) {
         const p = pending[row]

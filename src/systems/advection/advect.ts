@@ -11,7 +11,7 @@ import { type Binding, ColumnKernel } from '../../model/expression/column-kernel
 import { checkNames, checkParams, isAxis } from '../../model/expression/spatial.ts'
 import { isConstant, namesIn } from '../../model/expression/tree.ts'
 import { Interpolator } from '../../numerics/fit/interpolator.ts'
-import { AXES, confine } from '../../numerics/space.ts'
+import { AXES, confine, wrap } from '../../numerics/space.ts'
 import { createStepper } from '../../numerics/steppers.ts'
 import { InputError, SimulationError } from '../../support/errors.ts'
 import { checkOptions } from '../../support/validate.ts'
@@ -108,8 +108,10 @@ function mover(
   const stepper = createStepper('rk4', memory, dimension, (trial, time, slopes, stage) => {
     for (let axis = 0; axis < dimension; axis++) at[axes[axis]] = trial[axis]
     now = time
+    // A velocity need be defined only within one period.
+    if (stage > 0) wrap(memory, domain, at)
     if (interpolator) {
-      const lost = interpolator.build(cloudOf(particles), spacing(), at)
+      const lost = interpolator.build(at)
       if (lost > 0) {
         throw new SimulationError(
           `${context.name}: at t = ${brief(time)}, particle ${lost} leaves the cloud within one step. Lower dt.`,
@@ -130,6 +132,7 @@ function mover(
     tracksVolume = compressible && (gradients.length === 0 || context.available(gradients[0].resource))
     for (const { symbol, of, resource } of gradients)
       if (tracksVolume) context.get(resource).apply(particles.read(of), arrayFor(symbol))
+    interpolator?.index(cloudOf(particles), spacing())
     const position = particles.write(Position)
     Object.assign(at, position).count = particles.count
     for (let axis = 0; axis < dimension; axis++) state[axis] = position[axes[axis]]

@@ -79,13 +79,9 @@ function integrator(
     equations.evaluate(trial, time, slopes),
   )
   const stiffness = new Stiffness(context, equations)
-  const unused = evolving.map(() => NO_FLOATS)
 
   function stableParts(time: number, left: number, dt: number): number {
-    if (stiffness.needsValues)
-      for (let i = 0; i < unused.length; i++) unused[i] = memory.fit(unused[i], particles.count + 1)
-    equations.evaluate(state, time, stiffness.needsValues ? unused : undefined)
-    const longest = (SAFETY * stepper.limit) / stiffness.largestRate(dt)
+    const longest = (SAFETY * stepper.limit) / stiffness.largestRate(state, time, dt)
     if (left / longest <= MOST_SUBSTEPS) return Math.max(1, Math.ceil(left / longest))
     throw new SimulationError(
       `${context.name}: at t = ${brief(time)} the equations are stable only for steps up to ${brief(longest)}, and dt is ${brief(dt)}. Lower dt, or check whether the solution blows up.`,

@@ -4,7 +4,7 @@ import { negate, ONE, product, sum, ZERO } from '../../model/expression/algebra.
 import { type Binding, ColumnKernel } from '../../model/expression/column-kernel.ts'
 import { partial } from '../../model/expression/differentiate.ts'
 import { call, constant, type Expression, isConstant, named, namesIn } from '../../model/expression/tree.ts'
-import type { RightHandSide } from './right-hand-side.ts'
+import type { RightHandSide, Term } from './right-hand-side.ts'
 
 const CAP = '<cap>'
 /** A term without derivatives counts as at most this rate times 1 / dt, since one such as sqrt(u) has no bound. */
@@ -18,11 +18,12 @@ const STIFFEST_SOURCE = 1e4
  * right for a wave written as two fields.
  */
 export class Stiffness {
-  /** Whether the bound needs the derivatives' values, which is so where the equations are nonlinear in them. */
-  readonly needsValues: boolean
   /** Whether the bound can change within a step. */
   readonly varies: boolean
   readonly #context: Context
+  readonly #equations: RightHandSide
+  /** The derivatives whose values the bound needs, since the equations are nonlinear in them. */
+  readonly #terms: readonly Term[]
   readonly #kernel: ColumnKernel
   readonly #bind: (name: string) => Binding
   readonly #size: number
@@ -60,8 +61,10 @@ export class Stiffness {
     this.#entries = [...all.keys()].filter((entry) => !isConstant(all[entry], 0))
     const formulas = this.#entries.map((entry) => all[entry])
     const names = formulas.reduce((found, formula) => namesIn(formula, found), new Set<string>())
-    this.needsValues = [...names].some((name) => terms.has(name) || assignments.some((line) => line.field === name))
-    this.varies = this.needsValues || names.has('t') || rates.some((line) => names.has(line.field))
+    this.#equations = equations
+    this.#terms = equations.termsIn(formulas)
+    this.varies =
+      this.#terms.length > 0 || names.has('t') || [...assignments, ...rates].some((line) => names.has(line.field))
     this.#context = context
     this.#kernel = new ColumnKernel(context.memory, formulas, (name) => name !== CAP && equations.isColumn(name))
     this.#bind = (name) => {
@@ -74,8 +77,9 @@ export class Stiffness {
     this.#squared = new Float64Array(all.length)
   }
 
-  /** The bound for the state that the equations were last given. */
-  largestRate(dt: number): number {
+  largestRate(state: readonly Float64Array[], time: number, dt: number): number {
+    this.#equations.evaluate(state, time)
+    this.#equations.take(this.#terms)
     const { memory, particles } = this.#context
     const gains = this.#gains
     const end = particles.count + 1

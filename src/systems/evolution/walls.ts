@@ -1,13 +1,14 @@
+import type { FillImages } from '../../components/derivatives.ts'
 import type { Context } from '../../core/system.ts'
 import { SIDES } from '../../geometry/box.ts'
 import { type Equation, readEquations } from '../../model/equations.ts'
 import { difference, ZERO } from '../../model/expression/algebra.ts'
 import { type Binding, ColumnKernel } from '../../model/expression/column-kernel.ts'
 import { partial } from '../../model/expression/differentiate.ts'
+import { evaluate } from '../../model/expression/evaluate.ts'
 import { parseExpression } from '../../model/expression/parse.ts'
 import { checkNames, isAxis } from '../../model/expression/spatial.ts'
 import { type Expression, isConstant, named, namesIn, substitute, transform } from '../../model/expression/tree.ts'
-import type { Mirror } from '../../numerics/mirror.ts'
 import { AXES } from '../../numerics/space.ts'
 import { InputError } from '../../support/errors.ts'
 import { checkOptions } from '../../support/validate.ts'
@@ -37,13 +38,20 @@ const [SLOPE, INNER, DEPTH, WALL] = ['<dn>', '<inner>', '<depth>', '<wall>']
  */
 const IMAGE = parseExpression('((a - b * depth) * inner - 2 * depth * c) / (a + b * depth)', 'image')
 
+/** How one field's images are filled at one wall. */
+interface Rule {
+  readonly kernel: ColumnKernel
+  /** The condition is on dn(), and is not that nothing gets through. */
+  readonly givesSlope: boolean
+}
+
 /** Gives the mirror images of fields the values that the conditions ask for. A wall with none lets nothing through. */
 export class Walls {
   /** The time at which conditions are evaluated. */
   time = 0
   readonly #context: Context
   /** By field, then wall. */
-  readonly #kernels = new Map<string, (ColumnKernel | undefined)[]>()
+  readonly #rules = new Map<string, (Rule | undefined)[]>()
 
   /** `fields` are those whose derivatives the equations take. */
   constructor(context: Context, conditions: readonly Condition[], fields: readonly string[]) {
@@ -60,23 +68,28 @@ export class Walls {
           walls.length > 0 ? `Its walls are ${listed(walls.map((wall) => SIDES[wall]))}.` : 'It is periodic all round.'
         throw new InputError(`${context.name}: the domain has no wall for boundary.${side}. ${others}`)
       }
-      const { field, image } = imageOf(condition, fields)
+      const { field, image, givesSlope } = imageOf(condition, fields)
       checkNames(`${context.name}: boundary.${side}`, image, domain.dimension, [...Object.keys(params), INNER, DEPTH])
       if (taken.has(`${side} ${field}`)) condition.fail(`'${field}' has a condition on this side already.`)
       taken.add(`${side} ${field}`)
-      const kernels = this.#kernels.get(field) ?? []
+      const rules = this.#rules.get(field) ?? []
       for (const wall of chosen) {
         const onWall = substitute(image, (name) => (name === AXES[wall >> 1] ? named(WALL) : undefined))
-        kernels[wall] = new ColumnKernel(memory, [onWall], (name) => isAxis(name) || name === INNER || name === DEPTH)
+        const kernel = new ColumnKernel(memory, [onWall], (name) => isAxis(name) || name === INNER || name === DEPTH)
+        rules[wall] = { kernel, givesSlope }
       }
-      this.#kernels.set(field, kernels)
+      this.#rules.set(field, rules)
     }
   }
 
+  givesSlope(field: string, wall: number): boolean {
+    return this.#rules.get(field)?.[wall]?.givesSlope ?? false
+  }
+
   /** What fills the images of a field, or undefined if it has no conditions. */
-  fillerFor(field: string): ((values: Float64Array, mirror: Mirror) => void) | undefined {
-    const kernels = this.#kernels.get(field)
-    if (!kernels) return undefined
+  fillerFor(field: string): FillImages | undefined {
+    const rules = this.#rules.get(field)
+    if (!rules) return undefined
     const { domain, params } = this.#context
     return (values, mirror) => {
       for (let wall = 0; wall < 6; wall++) {
@@ -86,13 +99,16 @@ export class Walls {
           if (name === INNER || name === DEPTH) return name === INNER ? values : mirror.depth
           return isAxis(name) ? mirror.cloud[name] : name === 't' ? this.time : params[name]
         }
-        kernels[wall]?.run(mirror.wallStart[wall], mirror.wallStart[wall + 1], bind, [values])
+        rules[wall]?.kernel.run(mirror.wallStart[wall], mirror.wallStart[wall + 1], bind, [values])
       }
     }
   }
 }
 
-function imageOf({ left, right, fail }: Condition, fields: readonly string[]): { field: string; image: Expression } {
+function imageOf(
+  { left, right, fail }: Condition,
+  fields: readonly string[],
+): { field: string; image: Expression; givesSlope: boolean } {
   const written = difference(left, right)
   const about = [...namesIn(written)].filter((name) => fields.includes(name))
   if (about.length !== 1) {
@@ -114,5 +130,6 @@ function imageOf({ left, right, fail }: Condition, fields: readonly string[]): {
   }
   const c = substitute(residual, (name) => (name === field || name === SLOPE ? ZERO : undefined))
   const parts: Record<string, Expression> = { a, b, c, inner: named(INNER), depth: named(DEPTH) }
-  return { field, image: substitute(IMAGE, (name) => parts[name]) }
+  const closed = isConstant(b, 0) && namesIn(c).size === 0 && evaluate(c, () => 0) === 0
+  return { field, image: substitute(IMAGE, (name) => parts[name]), givesSlope: !isConstant(a, 0) && !closed }
 }

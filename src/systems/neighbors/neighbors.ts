@@ -28,6 +28,9 @@ export interface NeighborsOptions {
 /** Without it, rounding would drop some of the lattice nodes that lie exactly at the radius. */
 const ROUNDING_MARGIN = 1 + 1e-9
 
+/** Counted over all systems, so that one which replaces another never repeats a version of its radii. */
+let radiiBuilt = 0
+
 /** Provides neighbor lists, and now and then sorts the entities so that neighbors lie close in memory. */
 export function neighbors(options: NeighborsOptions = {}): System {
   checkOptions('neighbors', options, ['radius', 'of', 'among', 'name'])
@@ -83,7 +86,7 @@ function radiiOf(context: Context, set: EntitySet, given: number | Field | undef
     const radius = memory.fit(radii.radius, set.count + 1)
     radii.radius = radius
     radii.reach = given === undefined ? neededReach() : undefined
-    radii.version++
+    radii.version = ++radiiBuilt
     if (typeof given === 'number') radius.fill(given * ROUNDING_MARGIN)
     else {
       const lengths = given ? set.read(given) : spacing()

@@ -50,8 +50,10 @@ export function dcpse(options: DcpseOptions = {}): System {
       let current: OperatorSet[] = []
 
       function setFor(wanted: Wanted[], mirrored: boolean): OperatorSet {
-        const unique = [...new Map(wanted.map((each) => [each.name, each])).values()]
-        const key = `${mirrored} ${unique.map((each) => each.name)}`
+        // Of two requests for one derivative, the stable one counts.
+        const inOrder = [...wanted, ...wanted.filter((each) => each.detail.stable)]
+        const unique = [...new Map(inOrder.map((each) => [each.name, each])).values()]
+        const key = `${mirrored} ${unique.map((each) => `${each.name} ${each.detail.stable}`)}`
         const set = known.get(key) ?? new OperatorSet(context, settings, unique, mirrored, Radii)
         known.set(key, set)
         return set
@@ -76,6 +78,8 @@ export function dcpse(options: DcpseOptions = {}): System {
         return setFor([wanted], mirrored).get(wanted.name)
       })
     },
+    // The operators notice by themselves that the particles have changed, so those that users hold stay valid.
+    reset() {},
     run() {},
   })
 }

@@ -7,11 +7,12 @@ import type { Context } from '../../core/system.ts'
 import { pointText } from '../../geometry/box.ts'
 import { NO_FLOATS } from '../../kernels/memory.ts'
 import { type Functional, monomials, reachFor, totalOf, widthFor } from '../../numerics/fit/basis.ts'
-import { type Hopeless, Stencils, WIDENING } from '../../numerics/fit/stencils.ts'
+import { type Hopeless, Stencils, widestScale } from '../../numerics/fit/stencils.ts'
 import { Mirror } from '../../numerics/mirror.ts'
 import { AXES, pointOf } from '../../numerics/space.ts'
 import { factorial } from '../../numerics/special.ts'
 import { InputError, SimulationError } from '../../support/errors.ts'
+import { checkNumber } from '../../support/validate.ts'
 import { brief, listed, shown } from '../../support/words.ts'
 
 export interface Settings {
@@ -37,6 +38,7 @@ export class OperatorSet {
   readonly #operators: Map<string, Operator>
   /** Rebuilds the stencils if they are out of date, and returns the number of builds. */
   readonly #refresh: () => number
+  #warnedOfGrowth = false
   #ownRadius = NO_FLOATS
   #input = NO_FLOATS
   #output = NO_FLOATS
@@ -80,7 +82,7 @@ export class OperatorSet {
   }
 
   #build(radii: Radii): void {
-    const { memory, particles, get, warn } = this.#context
+    const { domain, memory, particles, get, warn } = this.#context
     const targets = cloudOf(particles)
     const spacing = this.#spacing()
     const listsSuit = radii.reach === undefined || radii.reach === this.reach
@@ -91,7 +93,7 @@ export class OperatorSet {
     const radius = listsSuit ? radii.radius : this.#ownRadius
     const mirror = this.#mirror?.build(
       targets,
-      WIDENING * memory.kernels.largest(radius.byteOffset, 0, 1, targets.count + 1),
+      widestScale(domain.dimension) * memory.kernels.largest(radius.byteOffset, 0, 1, targets.count + 1),
     )
     const hopeless = this.#stencils.build({
       targets,
@@ -103,6 +105,12 @@ export class OperatorSet {
       incomplete: mirror && ((p) => mirror.nearWall(p, radius[p])),
     })
     if (hopeless) throw this.#failure(hopeless, radius[hopeless.target])
+    if (this.#stencils.amplifying > 0 && !this.#warnedOfGrowth) {
+      this.#warnedOfGrowth = true
+      warn(
+        `${this.#place(this.#stencils.amplifying)} has its neighbors mostly on one side, so errors may grow there without bound. Fill the domain up to its walls, or add remesh().`,
+      )
+    }
     if (radii.reach === undefined && this.#stencils.widened > 0.9 * targets.count) {
       warn(
         `the radius of neighbors() is too small for ${this.#names()}, so nearly every stencil is widened. Raise it to about ${brief(this.reach)} spacings, or leave it out.`,
@@ -130,6 +138,7 @@ export class OperatorSet {
       },
       row: (eid) => {
         this.#refresh()
+        checkNumber('row', 'the eid', eid, { whole: true, min: 1, max: particles.count })
         return this.#stencils.row(index, eid)
       },
       norms: cached(
@@ -166,9 +175,13 @@ export class OperatorSet {
     return `order-${this.#order} ${listed(this.#operators.keys())}`
   }
 
+  #place(eid: number): string {
+    const { domain, particles, time } = this.#context
+    return `at t = ${brief(time)}, particle ${eid} at ${pointText(pointOf(domain, particles.read(Position), eid))}`
+  }
+
   #failure({ target, neighbors, needed, radius }: Hopeless, given: number): SimulationError {
-    const { name, domain, particles, time } = this.#context
-    const place = `particle ${target} at ${pointText(pointOf(domain, particles.read(Position), target))}`
+    const { name, domain } = this.#context
     const has = `has ${neighbors} neighbor${neighbors === 1 ? '' : 's'} even within ${brief(radius)}`
     const operators = `${this.#names()} in ${domain.dimension}D`
     const problem =
@@ -176,7 +189,7 @@ export class OperatorSet {
         ? `but ${operators} needs at least ${needed}`
         : `but they lie in too few rows or directions for ${operators}`
     return new SimulationError(
-      `${name}: at t = ${brief(time)}, ${place} ${has}, ${problem}. Raise the radius of neighbors() (now ${brief(given)}), lower the order or add remesh().`,
+      `${name}: ${this.#place(target)} ${has}, ${problem}. Raise the radius of neighbors() (now ${brief(given)}), lower the order or add remesh().`,
     )
   }
 }
@@ -201,5 +214,5 @@ function functionalOf(
     powers: [powers[0] + 2 * i, powers[1] + 2 * j, powers[2] + 2 * k] as const,
     coefficient: factorial(laplacians) / (factorial(i) * factorial(j) * factorial(k)),
   }))
-  return { terms, degree }
+  return { terms, degree, damping: wanted.detail.stable && powers.every((power) => power % 2 === 0) }
 }

@@ -3,6 +3,7 @@ import type { Component } from '../../core/component.ts'
 import type { EntitySet } from '../../core/entity-set.ts'
 import { type Context, type System, system } from '../../core/system.ts'
 import { cellsOf, writeCenters } from '../../geometry/layouts.ts'
+import { NO_FLOATS } from '../../kernels/memory.ts'
 import { ParticleToMesh, REMESHING_KERNELS, type RemeshingKernel } from '../../numerics/particle-to-mesh.ts'
 import { NearestPoints } from '../../numerics/search/nearest.ts'
 import { AXES, OwnCloud } from '../../numerics/space.ts'
@@ -18,6 +19,9 @@ export interface RemeshOptions {
   spacing?: number
   name?: string
 }
+
+/** A constant field may grow by this factor without a warning. At the corner of an even cloud it grows by nearly that. */
+const UNEVEN = 1.25
 
 /**
  * Replaces the particles by a lattice that fills the domain. Fields are interpolated so that their integrals stay
@@ -47,6 +51,7 @@ function remesher(context: Context, kernel: RemeshingKernel, spacing: number): (
   const toMesh = new ParticleToMesh(memory, domain, cells.shape, kernel)
   const search = new NearestPoints(memory, domain)
   const meshes: Float64Array[] = []
+  let ones = NO_FLOATS
   const nearest = (): Int32Array => search.index(cloudOf(particles), 0.75 * cells.spacing).find(nodes)
 
   return () => {
@@ -55,8 +60,16 @@ function remesher(context: Context, kernel: RemeshingKernel, spacing: number): (
       .components()
       .filter((each) => each.carry === 'interpolate' && isOnAll(name, particles, each))
     const columns = interpolated.flatMap((each) => columnsOf(particles.read(each)))
+    // A last column of ones shows how evenly the particles cover the lattice.
+    ones = memory.fit(ones, before + 1).fill(1)
+    columns.push(ones)
     while (meshes.length < columns.length) meshes.push(memory.allocate(Float64Array, cells.count + 1))
     toMesh.spread(cloudOf(particles), particles.read(Volume), columns, meshes)
+    if (memory.kernels.largest(meshes[columns.length - 1].byteOffset, 0, 1, cells.count + 1) > UNEVEN) {
+      context.warn(
+        'the particles lie so unevenly that the fields are off by a quarter or more in places. Remesh more often, start from a lattice without jitter, and keep the new spacing no finer than the old.',
+      )
+    }
 
     particles.replaceAll(cells.count, nearest)
     const position = particles.write(Position)
