@@ -1,15 +1,18 @@
 import { once } from 'node:events'
 import { type Buildable, type EnsembleOptions, runEnsemble } from '../ensemble/run-ensemble.ts'
 import { csvLines } from '../io/csv.ts'
+import type { Figure } from '../io/figure.ts'
 import { inPieces, OutputFile, savePng } from '../io/files.ts'
 import { courseFigure, courseTable } from '../io/pictures.ts'
+import { isSpread, speciesFigure } from '../io/space-figure.ts'
 import type { Network } from '../model/network.ts'
+import type { Simulation } from '../simulation/simulation.ts'
 import type { RunFlags } from './flags.ts'
 import { printJson, tell, warn, withProgress } from './terminal.ts'
 
 export const isPng = (path: string): boolean => /\.png$/i.test(path)
 
-/** Runs an ensemble and prints its course over time. A CSV file gets every trajectory, and a PNG file their plot. */
+/** Runs an ensemble and prints its course over time. A CSV file gets every trajectory, and a PNG file their plot, or the end of a single run in space. */
 export async function printCourse(
   source: Network | Buildable,
   options: EnsembleOptions,
@@ -27,6 +30,15 @@ export async function printCourse(
     for (const piece of inPieces(text)) for (const file of files) file.write(piece)
   }
 
+  let picture: Figure | undefined
+  function onFirstRun(sim: Simulation): void {
+    const shown = sim.species.filter(
+      (name) => !Array.isArray(report) || report.some((each) => each.split('@')[0] === name),
+    )
+    if (Array.isArray(report)) shown.sort((a, b) => report.indexOf(a) - report.indexOf(b))
+    if (isSpread(sim) && shown.length > 0) picture = speciesFigure(sim, shown, source.name)
+  }
+
   try {
     for (const path of new Set(out)) if (!isPng(path)) files.push(new OutputFile(path))
     const ensemble = await withProgress(source.name, (onProgress) =>
@@ -34,6 +46,7 @@ export async function printCourse(
         ...options,
         ...{ until, steps, runs, seed, threads, report, onProgress },
         onWarning: warn,
+        onFirstRun: runs === 1 && out.some(isPng) ? onFirstRun : undefined,
         onTrajectory: files.length > 0 ? onTrajectory : undefined,
       }),
     )
@@ -45,7 +58,7 @@ export async function printCourse(
         if (!process.stdout.write(piece)) await once(process.stdout, 'drain')
 
     for (const file of files) file.finish()
-    for (const path of out.filter(isPng)) await savePng(path, courseFigure(ensemble, source.name))
+    for (const path of out.filter(isPng)) await savePng(path, picture ?? courseFigure(ensemble, source.name))
     for (const path of out) tell(`wrote ${path}`)
   } finally {
     for (const file of files) file.discard()

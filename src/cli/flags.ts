@@ -10,7 +10,41 @@ export interface CommonFlags {
   json?: boolean
 }
 
-export interface RunFlags extends CommonFlags {
+/** What puts a model in space. The diffusivity for all species stands under the empty name. */
+export interface SpaceFlags {
+  lattice?: number[]
+  size?: number[]
+  periodic?: true | string
+  mask?: string
+  mesh?: string
+  diffusivity?: Record<string, string>
+  density?: Record<string, string>
+  region?: Record<string, string>
+  within?: Record<string, string>
+  absorb?: string[]
+  corrected?: true
+}
+
+/** The flags that only a model takes. */
+export const MODEL_FLAGS = [
+  'volume',
+  'scale',
+  'step',
+  'tolerance',
+  'lattice',
+  'size',
+  'periodic',
+  'mask',
+  'mesh',
+  'diffusivity',
+  'density',
+  'region',
+  'within',
+  'absorb',
+  'corrected',
+] as const
+
+export interface RunFlags extends CommonFlags, SpaceFlags {
   set?: Record<string, string>
   until?: number
   steps?: number
@@ -62,4 +96,14 @@ export function assignments(text: string, before: Record<string, string> = {}): 
   const [, name, value] = /^\s*([^=\s]+)\s*=\s*(\S.*?)\s*$/.exec(text) ?? []
   if (name === undefined) throw new InvalidArgumentError('Give a name and a value, as in k=0.5.')
   return { ...before, [name]: value }
+}
+
+export function perSpecies(text: string, before: Record<string, string> = {}): Record<string, string> {
+  return /^\s*[\p{L}\p{N}_]+\s*=(?!=)/u.test(text) ? assignments(text, before) : { ...before, '': text }
+}
+
+export function dimensions(text: string): number[] {
+  const all = text.split(/[x×,]/i).map(numberIn)
+  if (all.length <= 3 && all.every((each) => each > 0 && each < Infinity)) return all
+  throw new InvalidArgumentError('Give 1, 2 or 3 numbers above 0, as in 64x32.')
 }

@@ -3,7 +3,7 @@ import { createRequire } from 'node:module'
 import { Command, CommanderError } from 'commander'
 import { InputError, SimulationError } from '../support/errors.ts'
 import { METHODS } from '../systems/reactions/methods.ts'
-import { assignments, collect, names, positive, scale, seed, whole } from './flags.ts'
+import { assignments, collect, dimensions, names, perSpecies, positive, scale, seed, whole } from './flags.ts'
 
 const { version } = createRequire(import.meta.url)('../../package.json')
 
@@ -44,6 +44,26 @@ simulating('run')
   .option('--tolerance <share>', 'for a model: of ode (default: 1e-8), tau-leap or langevin (default: 0.03)', positive)
   .option('--volume <size>', 'for a model: the volume that scales rates written with @ (default: 1)', positive)
   .option('--out <file>', 'write a .png picture or a .csv table; may be repeated', collect)
+  .optionsGroup('A model in space:')
+  .option('--lattice <cells>', 'compartments along each axis, as in 64x32', dimensions)
+  .option('--size <lengths>', "the lattice's lengths, or only the first (default: 1)", dimensions)
+  .option('--periodic [axes]', 'wrap the lattice around all axes, or some, as in xy')
+  .option('--mask <condition>', "keep the lattice's cells where it holds, as in 'x + y < 1'")
+  .option('--mesh <file>', 'a Gmsh mesh, whose physical groups are regions and walls')
+  .option('--diffusivity <[species=]value>', 'for all species or for one; may be repeated', perSpecies)
+  .option(
+    '--density <species=formula>',
+    'molecules per volume at time 0 (default: the amount, spread evenly)',
+    assignments,
+  )
+  .option('--region <name=condition>', "name a region, as in 'core=x < 0.5'", assignments)
+  .option('--within <name=regions>', 'confine a species or a reaction', assignments)
+  .option(
+    '--absorb <walls>',
+    "walls that absorb: left, right, bottom, top, back, front, surface, a mesh's, or all",
+    names,
+  )
+  .option('--corrected', 'correct bimolecular rates for the size of the cells of a 3D lattice')
   .action(async (target, flags) => (await import('./run.ts')).run(target, flags))
 
 simulating('check')

@@ -10,7 +10,7 @@ import type { Simulation } from '../simulation/simulation.ts'
 import { InputError } from '../support/errors.ts'
 import { checkTable, figure } from './check.ts'
 import { isPng, printCourse } from './course.ts'
-import type { RunFlags } from './flags.ts'
+import { MODEL_FLAGS, type RunFlags } from './flags.ts'
 import { aligned, printJson, tell, warn, withProgress } from './terminal.ts'
 
 type Values = Readonly<Record<string, ParamValue>>
@@ -18,7 +18,7 @@ type Values = Readonly<Record<string, ParamValue>>
 /** A study prints its checks, particles print a summary of their end, and anything else prints a course over time. */
 export async function runScene(scene: Scene, flags: RunFlags): Promise<void> {
   const { method, set, full, seed, runs, steps, report } = flags
-  const foreign = (['volume', 'scale', 'step', 'tolerance'] as const).find((name) => flags[name] !== undefined)
+  const foreign = MODEL_FLAGS.find((name) => flags[name] !== undefined)
   if (foreign)
     throw new InputError(`--${foreign} is for models. Change a scene with --set; 'corpuscle scenes' lists how.`)
   const params = resolveParams(scene.name, scene.params, method === undefined ? set : { ...set, method }, full)

@@ -6,6 +6,7 @@ import { InputError } from '../support/errors.ts'
 import { printCourse } from './course.ts'
 import { findScene, isModule } from './find-scene.ts'
 import { numberIn, type RunFlags } from './flags.ts'
+import { spaceOptions } from './space.ts'
 
 export async function run(target: string, flags: RunFlags): Promise<void> {
   for (const path of flags.out ?? []) {
@@ -30,7 +31,15 @@ async function runModel(path: string, flags: RunFlags): Promise<void> {
   if (wrong !== undefined) throw new InputError(`--set ${wrong}=${set[wrong]}: give a number, such as 2.5 or 1e-3.`)
   await printCourse(
     network,
-    { params, volume, scale, step, tolerance, method: method as EnsembleOptions['method'] },
+    {
+      ...spaceOptions(network, flags),
+      params,
+      volume,
+      scale,
+      step,
+      tolerance,
+      method: method as EnsembleOptions['method'],
+    },
     flags,
   )
 }

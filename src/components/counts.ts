@@ -1,20 +1,17 @@
-import { component, type Field } from '../core/component.ts'
+import { type Component, component, type Field } from '../core/component.ts'
 import { type Resource, resource } from '../core/resource.ts'
 
 const counts = new Map<string, Field>()
 
-/** How many molecules of a species each compartment holds. A name always gives the same component. */
-export function count(species: string): Field {
-  let known = counts.get(species)
-  if (!known) {
-    known = component(species, Float64Array, { carry: 'reset' })
-    counts.set(species, known)
-  }
-  return known
+function registered<Value>(known: Map<string, Value>, species: string, make: () => Value): Value {
+  const value = known.get(species) ?? make()
+  known.set(species, value)
+  return value
 }
 
-export function isCount(candidate: { name: string }): boolean {
-  return counts.get(candidate.name) === candidate
+/** How many molecules of a species each compartment holds. A name always gives the same component. */
+export function count(species: string): Field {
+  return counts.get(species) ?? registered(counts, species, () => component(species, Float64Array, { carry: 'reset' }))
 }
 
 export interface FiringReport {
@@ -22,6 +19,8 @@ export interface FiringReport {
   readonly method: string
   /** Reactions fired since the last reset. A delayed one counts when it starts. */
   readonly firings: number
+  /** Jumps of molecules between compartments, or into walls. */
+  readonly jumps: number
   /** Weights looked at while choosing reactions. With `updates`, it measures a method's cost without a clock. */
   readonly searchSteps: number
   /** Propensities or partial propensities computed anew or, for RSSA, renewals of bounds. */
@@ -36,3 +35,28 @@ export interface FiringReport {
 
 /** What `fireReactions` has done so far. */
 export const Firings: Resource<FiringReport> = resource('firings', 'fireReactions()')
+
+/** How a compartment holds a species: the values of `regime(species)`. */
+export const Regime = { counts: 0, molecules: 1 } as const
+
+const regimes = new Map<string, Component<Uint8ArrayConstructor>>()
+const held = new Map<string, Field>()
+
+/**
+ * How each compartment holds a species, if not as counts. `fireReactions` lets nothing jump between two compartments
+ * that both hold it otherwise, and fires no reaction where none of its species is held as counts.
+ */
+export function regime(species: string): Component<Uint8ArrayConstructor> {
+  return registered(regimes, species, () => component(`regime of ${species}`, Uint8Array, { carry: 'reset' }))
+}
+
+/**
+ * How many single molecules of a species lie in each compartment. `fireReactions` lets them jump to compartments that
+ * hold counts, and notes in `count` how many have come, or with a minus sign gone.
+ */
+export function moleculeCount(species: string): Field {
+  return registered(held, species, () => component(`molecules of ${species}`, Float64Array, { carry: 'reset' }))
+}
+
+/** A molecule's species, as an index into `sim.species`. */
+export const Species: Component<Int32ArrayConstructor> = component('species', Int32Array)

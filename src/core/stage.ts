@@ -1,5 +1,6 @@
 import type { EventEmitter } from 'eventemitter3'
 import type { Domain } from '../geometry/box.ts'
+import type { CompartmentGraph } from '../geometry/graph.ts'
 import type { Heap } from '../kernels/heap.ts'
 import { Memory } from '../kernels/memory.ts'
 import { Random, type Seed } from '../numerics/random.ts'
@@ -8,6 +9,7 @@ import type { SetName } from './entity-set.ts'
 import type { SimulationEvents } from './events.ts'
 import type { Parameters } from './parameters.ts'
 import type { Resource } from './resource.ts'
+import type { SpeciesTable } from './species.ts'
 import type { StoredSet } from './stored-set.ts'
 import type { Context, System } from './system.ts'
 
@@ -15,6 +17,9 @@ import type { Context, System } from './system.ts'
 export interface Host extends Readonly<Record<SetName, StoredSet>> {
   readonly heap: Heap
   readonly domain: Domain | undefined
+  readonly graph: CompartmentGraph
+  readonly species: SpeciesTable
+  readonly dt: number | undefined
   readonly parameters: Parameters
   readonly events: EventEmitter<SimulationEvents>
   time: number
@@ -151,6 +156,9 @@ export class Stage {
       compartments,
       molecules,
       events,
+      graph: host.graph,
+      species: host.species,
+      dt: host.dt,
       params: parameters.values,
       memory: this.#memory,
       random: this.#random,

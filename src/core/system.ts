@@ -1,5 +1,6 @@
 import type { EventEmitter } from 'eventemitter3'
 import type { Domain } from '../geometry/box.ts'
+import type { CompartmentGraph } from '../geometry/graph.ts'
 import type { Memory } from '../kernels/memory.ts'
 import type { Random, Seed } from '../numerics/random.ts'
 import { InputError } from '../support/errors.ts'
@@ -10,6 +11,7 @@ import type { EntitySet } from './entity-set.ts'
 import type { SimulationEvents } from './events.ts'
 import type { Params } from './parameters.ts'
 import type { Resource } from './resource.ts'
+import type { SpeciesTable } from './species.ts'
 
 export type Dependency = Component | Resource
 
@@ -21,6 +23,11 @@ export interface Context<State = unknown> {
   readonly particles: EntitySet
   readonly compartments: EntitySet
   readonly molecules: EntitySet
+  /** The compartments' volumes, faces and regions. */
+  readonly graph: CompartmentGraph
+  readonly species: SpeciesTable
+  /** The length of a whole step, if the simulation has one. */
+  readonly dt: number | undefined
   /** The time at the start of the step. */
   readonly time: number
   /** The mean spacing of the particles at the start. */

@@ -1,14 +1,13 @@
 import type { Network } from '../model/network.ts'
 import { withValues } from '../model/with-values.ts'
 import type { Seed } from '../numerics/random.ts'
-import type { ModelOptions } from '../simulation/model-simulation.ts'
+import { MODEL_OPTIONS, type ModelOptions } from '../simulation/model-simulation.ts'
 import { checkSeed } from '../simulation/options.ts'
 import { type ParamTable, type ParamValue, resolveParams } from '../simulation/params.ts'
 import type { Simulation } from '../simulation/simulation.ts'
 import { InputError } from '../support/errors.ts'
 import { checkNumber, checkOptions } from '../support/validate.ts'
 import { shown } from '../support/words.ts'
-import { FIRING_OPTIONS } from '../systems/reactions/fire-reactions.ts'
 import type { Report } from './report.ts'
 import { type Job, Runner } from './runner.ts'
 import { runBlocks } from './schedule.ts'
@@ -45,6 +44,8 @@ export interface EnsembleOptions extends ModelOptions {
   threads?: number
   /** Gets each run's values, in the order of the runs. */
   onTrajectory?(run: number, values: Readonly<Record<string, Float64Array>>, times: readonly number[]): void
+  /** Gets the simulation at the end of the first run, to look at. */
+  onFirstRun?(sim: Simulation): void
   onProgress?(fraction: number): void
   /** Gets each warning once. Default: `console.warn`. */
   onWarning?(message: string): void
@@ -76,10 +77,10 @@ const OWN_OPTIONS = [
   'histograms',
   'threads',
   'onTrajectory',
+  'onFirstRun',
   'onProgress',
   'onWarning',
 ] as const
-const MODEL_OPTIONS = ['volume', ...FIRING_OPTIONS] as const
 /** The most values in one trajectory. */
 const LONGEST = 5e7
 
@@ -119,6 +120,7 @@ export async function runEnsemble(
     keepTrajectories: onTrajectory !== undefined,
   }
   const runner = new Runner(job, build)
+  runner.onFirstRun = options.onFirstRun
   try {
     const { names } = runner
     if (names.length * times.length > LONGEST) {

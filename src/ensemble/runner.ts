@@ -39,6 +39,8 @@ export interface BlockResult {
 /** Runs blocks of one job on this thread, reusing one simulation where it can. */
 export class Runner {
   readonly names: readonly string[]
+  /** The first block always runs on the calling thread. */
+  onFirstRun: ((sim: Simulation) => void) | undefined
   readonly #job: Job
   readonly #build: () => Simulation
   readonly #observables: Observable[]
@@ -86,6 +88,7 @@ export class Runner {
         for (let i = 0; i < observables.length; i++) values[i * times.length + k] = observables[i](sim)
         onProgress?.(run - first + (k + 1) / times.length)
       }
+      if (run === 0) this.onFirstRun?.(sim)
       addRun(result.tally, values)
       if (keepTrajectories) result.trajectories.push(values.slice())
     }

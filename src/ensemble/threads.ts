@@ -22,7 +22,13 @@ export function availableThreads(): number {
 
 /** Whether there are workers, and the job is data that they can be sent. */
 export function canSend({ source, report }: Job): boolean {
-  return node !== undefined && ('network' in source || source.url !== undefined) && (!report || Array.isArray(report))
+  const isData = (value: unknown): boolean =>
+    typeof value === 'object' && value !== null && !ArrayBuffer.isView(value)
+      ? Object.values(value).every(isData)
+      : typeof value !== 'function'
+  return (
+    node !== undefined && isData(report) && ('network' in source ? isData(source.options) : source.url !== undefined)
+  )
 }
 
 export function startHelper(job: Job): Helper {

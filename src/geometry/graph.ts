@@ -1,7 +1,8 @@
 import type { Coordinates } from '../numerics/space.ts'
 import { InputError } from '../support/errors.ts'
 import { checkNumber, checkOptions } from '../support/validate.ts'
-import { shown } from '../support/words.ts'
+import { shown, suggestion } from '../support/words.ts'
+import { pointText } from './box.ts'
 
 /** Faces through which molecules can pass. The rate of jumps is diffusivity × area / (distance × volume). */
 export interface Faces {
@@ -135,4 +136,35 @@ export function graph(options: GraphOptions): CompartmentGraph {
     regions: new Map(masks),
     walls: new Map(),
   }
+}
+
+/** One compartment, with no faces. */
+export function singleCompartment(volume: number, center?: readonly number[]): CompartmentGraph {
+  return graph({ volumes: [volume], edges: [], positions: center && [center] })
+}
+
+/** 1 for each compartment in any of the regions. `who` is what messages call the caller. */
+export function regionMask(
+  who: string,
+  { regions, count }: CompartmentGraph,
+  names: string | readonly string[],
+): Uint8Array {
+  const mask = new Uint8Array(count + 1)
+  for (const name of [names].flat()) {
+    const region = regions.get(name)
+    if (!region)
+      throw new InputError(`${who}: there is no region ${shown(name)}. ${suggestion(String(name), regions.keys())}`)
+    for (let p = 1; p <= count; p++) mask[p] |= region[p]
+  }
+  return mask
+}
+
+/** The volume of the compartments in a mask, or of all. */
+export function volumeIn({ volume }: CompartmentGraph, mask?: Uint8Array): number {
+  return volume.reduce((sum, each, p) => (mask && !mask[p] ? sum : sum + each), 0)
+}
+
+/** A compartment as a message names it. */
+export function compartmentText({ dimension, x, y, z }: CompartmentGraph, p: number): string {
+  return `compartment ${p}${dimension > 0 ? ` at ${pointText([x[p], y[p], z[p]].slice(0, dimension))}` : ''}`
 }

@@ -1,4 +1,4 @@
-import { extent, pointOf, type Space } from '../numerics/space.ts'
+import { AXES, type Coordinates, extent, pointOf, type Space } from '../numerics/space.ts'
 import { InputError } from '../support/errors.ts'
 import { SIDES } from './box.ts'
 import { type CompartmentGraph, FaceList, wallOf } from './graph.ts'
@@ -49,4 +49,16 @@ export function latticeGraph(space: Space, cells: Cells, keep?: (center: number[
     walls: new Map([...walls].map(([name, list]) => [name, wallOf(list)])),
     grid: { shape, cellAt },
   }
+}
+
+/** The compartment of a lattice that holds point p, or 0 if that cell is masked. With no lattice it is the first. */
+export function compartmentAt({ grid }: CompartmentGraph, space: Space, points: Coordinates, p: number): number {
+  if (!grid) return 1
+  let site = 0
+  for (let axis = space.dimension - 1; axis >= 0; axis--) {
+    const cells = grid.shape[axis]
+    const index = Math.floor(((points[AXES[axis]][p] - space.min[axis]) / extent(space, axis)) * cells)
+    site = site * cells + Math.min(Math.max(index, 0), cells - 1)
+  }
+  return grid.cellAt[site]
 }

@@ -2,10 +2,13 @@ import { AXES, type Coordinates, extent, type Space } from '../numerics/space.ts
 import { InputError } from '../support/errors.ts'
 import { checkNumber, checkOptions } from '../support/validate.ts'
 import { brief, shown } from '../support/words.ts'
+import type { Where } from './shapes.ts'
 
 export interface LatticeOptions {
-  /** Along each axis it is adjusted to the nearest that fills the domain with whole cells. */
-  spacing: number
+  /** For all axes or for each. It is adjusted to the nearest that fills the domain with whole cells. */
+  spacing: number | readonly number[]
+  /** Keeps only the cells whose centers lie here. */
+  within?: Where
   /** Moves each coordinate at random by up to this many spacings either way. Default: 0. */
   jitter?: number
 }
@@ -23,7 +26,8 @@ export interface PointsOptions {
   volume?: number | ArrayLike<number>
 }
 
-export interface Lattice extends Readonly<Required<LatticeOptions>> {
+export interface Lattice extends Readonly<LatticeOptions> {
+  readonly jitter: number
   readonly kind: 'lattice'
 }
 
@@ -38,10 +42,13 @@ export interface WellMixed {
 
 /** The centers of equal cells that fill the domain. */
 export function lattice(options: LatticeOptions): Lattice {
-  checkOptions('lattice', options, ['spacing', 'jitter'])
+  checkOptions('lattice', options, ['spacing', 'jitter', 'within'])
+  const { spacing, within } = options
+  for (const each of [spacing].flat()) checkNumber('lattice', 'spacing', each, { above: 0 })
   return {
     kind: 'lattice',
-    spacing: checkNumber('lattice', 'spacing', options.spacing, { above: 0 }),
+    spacing,
+    within,
     jitter: checkNumber('lattice', 'jitter', options.jitter ?? 0, { min: 0, max: 1 }),
   }
 }
@@ -88,12 +95,15 @@ export interface Cells {
 }
 
 /** The cells of about `spacing` that fill a box. `who` is what messages call the caller. */
-export function cellsOf(who: string, space: Space, spacing: number): Cells {
-  const shape = space.min.map((_, axis) => Math.max(1, Math.round(extent(space, axis) / spacing)))
+export function cellsOf(who: string, space: Space, spacing: LatticeOptions['spacing']): Cells {
+  const wanted = typeof spacing === 'number' ? space.min.map(() => spacing) : spacing
+  if (wanted.length !== space.dimension)
+    throw new InputError(`${who}: the domain is ${space.dimension}D, but the spacing is ${shown(spacing)}.`)
+  const shape = wanted.map((each, axis) => Math.max(1, Math.round(extent(space, axis) / each)))
   const count = shape.reduce((a, b) => a * b)
   if (count > MAX_ENTITIES) {
     throw new InputError(
-      `${who}: a spacing of ${brief(spacing)} makes ${brief(count)} cells, and the limit is ${MAX_ENTITIES}. Raise the spacing.`,
+      `${who}: a spacing of ${brief(Math.min(...wanted))} makes ${brief(count)} cells, and the limit is ${MAX_ENTITIES}. Raise the spacing.`,
     )
   }
   const steps = shape.map((cells, axis) => extent(space, axis) / cells)

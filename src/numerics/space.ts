@@ -67,7 +67,7 @@ export function distanceBetween(space: Space, a: Coordinates, p: number, b: Coor
   return Math.sqrt(x * x + y * y + z * z)
 }
 
-export function pointOf(space: Space, points: Coordinates, p: number): number[] {
+export function pointOf(space: Pick<Space, 'dimension'>, points: Coordinates, p: number): number[] {
   return AXES.slice(0, space.dimension).map((axis) => points[axis][p])
 }
 

@@ -1,7 +1,10 @@
 import type { Params } from '../core/parameters.ts'
+import type { SpeciesOptions } from '../core/species.ts'
 import type { System } from '../core/system.ts'
 import type { Domain } from '../geometry/box.ts'
+import type { CompartmentGraph } from '../geometry/graph.ts'
 import type { Lattice, Points, WellMixed } from '../geometry/layouts.ts'
+import type { Where } from '../geometry/shapes.ts'
 import { MAX_BYTES } from '../kernels/heap.ts'
 import { checkParams, type Formula, isAxis } from '../model/expression/spatial.ts'
 import type { Seed } from '../numerics/random.ts'
@@ -14,7 +17,11 @@ export interface SimulationOptions {
   domain?: Domain
   particles?: Lattice | Points
   /** Default: one well-mixed compartment. */
-  compartments?: WellMixed
+  compartments?: WellMixed | Lattice | CompartmentGraph
+  /** Parts of space by name, for species, reactions and totals. A mesh or a graph may bring more. */
+  regions?: Readonly<Record<string, Where>>
+  /** By name: how a species starts and moves. */
+  species?: Readonly<Record<string, SpeciesOptions>>
   /** The particles' fields at time 0: formulas, which may use the fields before them, or a value for each point. */
   fields?: Readonly<Record<string, Formula | ArrayLike<number>>>
   /** Parameters for all systems and for `fields`. They win over the values that systems give. */
@@ -41,6 +48,8 @@ export function checkSimulationOptions(options: SimulationOptions): void {
     'domain',
     'particles',
     'compartments',
+    'regions',
+    'species',
     'fields',
     'params',
     'dt',
@@ -64,7 +73,12 @@ export function checkSimulationOptions(options: SimulationOptions): void {
   } = options
   checkKind('domain', domain, ['box'], 'box()')
   checkKind('particles', particles, ['lattice', 'points'], 'lattice() or points()')
-  checkKind('compartments', compartments, ['well-mixed'], 'wellMixed()')
+  checkKind(
+    'compartments',
+    compartments,
+    ['well-mixed', 'lattice', 'graph'],
+    'wellMixed(), lattice(), graph() or a mesh',
+  )
   if (particles && !domain)
     throw new InputError(`${WHO}: particles need a domain, such as box({ min: [0], max: [1] }).`)
   if (dt !== undefined) checkNumber(WHO, 'dt', dt, { above: 0 })

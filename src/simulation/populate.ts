@@ -8,16 +8,17 @@ import type { Binding } from '../model/expression/column-kernel.ts'
 import { evaluator, type Formula, parseFormula } from '../model/expression/spatial.ts'
 import { estimateDensity } from '../numerics/density.ts'
 import { Random } from '../numerics/random.ts'
-import { AXES, confine, extent, pointOf, volumeOf } from '../numerics/space.ts'
+import { AXES, confine, extent, pointOf } from '../numerics/space.ts'
 import { InputError } from '../support/errors.ts'
+import { placeCompartments } from './compartments.ts'
 import type { SimulationOptions } from './options.ts'
+import { testFor } from './where.ts'
 
 /** Fills the entity sets as they are at time 0. */
-export function placeEntities(host: Host, { particles, compartments }: SimulationOptions): void {
+export function placeEntities(host: Host, { particles }: SimulationOptions): void {
   const { domain } = host
   host.molecules.restart(0)
-  host.compartments.restart(1)
-  host.compartments.write(Volume)[1] = compartments?.volume ?? (domain ? volumeOf(domain) : 1)
+  placeCompartments(host)
   if (!domain || !particles) host.particles.restart(0)
   else {
     const memory = new Memory(host.heap)
@@ -27,7 +28,7 @@ export function placeEntities(host: Host, { particles, compartments }: Simulatio
   }
 }
 
-function placeLattice(host: Host, domain: Domain, { spacing, jitter }: Lattice, memory: Memory): void {
+function placeLattice(host: Host, domain: Domain, { spacing, jitter, within }: Lattice, memory: Memory): void {
   const { particles } = host
   const cells = cellsOf('lattice', domain, spacing)
   particles.restart(cells.count)
@@ -36,11 +37,17 @@ function placeLattice(host: Host, domain: Domain, { spacing, jitter }: Lattice, 
   particles.write(Spacing).fill(cells.spacing, 1)
   particles.write(Volume).fill(cells.volume, 1)
   host.spacing = cells.spacing
+  if (within) {
+    const isInside = testFor('lattice: within', within, domain.dimension, host.parameters.values)
+    particles.remove(
+      Array.from({ length: cells.count }, (_, i) => i + 1).filter((p) => !isInside(pointOf(domain, position, p))),
+    )
+  }
   if (jitter === 0) return
   const random = new Random(memory, 'jitter').restart(host.seed, host.run)
   for (const [axis, along] of cells.shape.entries()) {
     const [x, most] = [position[AXES[axis]], (jitter * extent(domain, axis)) / along]
-    for (let p = 1; p <= cells.count; p++) x[p] += most * (2 * random.uniform() - 1)
+    for (let p = 1; p <= particles.count; p++) x[p] += most * (2 * random.uniform() - 1)
   }
   confine(memory, domain, cloudOf(particles))
 }

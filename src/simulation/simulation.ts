@@ -1,5 +1,4 @@
 import { EventEmitter } from 'eventemitter3'
-import { count, isCount } from '../components/counts.ts'
 import { Position, Spacing, Volume } from '../components/space.ts'
 import { type Field, field, isField } from '../core/component.ts'
 import type { EntitySet } from '../core/entity-set.ts'
@@ -7,16 +6,21 @@ import type { SimulationEvents } from '../core/events.ts'
 import { Parameters, type Params } from '../core/parameters.ts'
 import { type Pipeline, Stages } from '../core/pipeline.ts'
 import type { Resource } from '../core/resource.ts'
+import { SpeciesTable } from '../core/species.ts'
 import type { Host } from '../core/stage.ts'
 import { StoredSet } from '../core/stored-set.ts'
 import type { Domain } from '../geometry/box.ts'
+import type { CompartmentGraph } from '../geometry/graph.ts'
+import type { Where } from '../geometry/shapes.ts'
 import { Heap } from '../kernels/heap.ts'
 import { CHUNK, Memory } from '../kernels/memory.ts'
 import type { Seed } from '../numerics/random.ts'
 import { InputError } from '../support/errors.ts'
 import { checkNumber } from '../support/validate.ts'
 import { brief, shown, suggestion } from '../support/words.ts'
+import { amountsOf, totalOf } from './amounts.ts'
 import { auditOutside, runAudited } from './audit.ts'
+import { boxAround, compartmentGraph } from './compartments.ts'
 import { checkSeed, checkSimulationOptions, type SimulationOptions } from './options.ts'
 import { initializeFields, placeEntities } from './populate.ts'
 import { type Point, Sampler } from './sampler.ts'
@@ -51,6 +55,8 @@ export class Simulation extends EventEmitter<SimulationEvents> {
   readonly molecules: EntitySet
   readonly pipeline: Pipeline
   readonly domain: Domain | undefined
+  /** The compartments' volumes, faces and regions. */
+  readonly graph: CompartmentGraph
   readonly dt: number | undefined
   /** The current values. `set` changes one. */
   readonly params: Params
@@ -66,7 +72,10 @@ export class Simulation extends EventEmitter<SimulationEvents> {
 
   constructor(options: SimulationOptions) {
     super()
-    const { domain, dt, params = {}, seed = 1, systems = [] } = options
+    const { dt, params = {}, seed = 1, systems = [] } = options
+    const graph = compartmentGraph(options)
+    const domain = options.domain ?? boxAround(graph)
+    const species = new SpeciesTable(options.species ?? {})
     const parameters = new Parameters(params)
     const heap = Heap.open(options.memory)
     this.#memory = new Memory(heap)
@@ -77,6 +86,9 @@ export class Simulation extends EventEmitter<SimulationEvents> {
     this.#host = {
       heap,
       domain,
+      graph,
+      species,
+      dt,
       parameters,
       events: this,
       particles,
@@ -96,6 +108,7 @@ export class Simulation extends EventEmitter<SimulationEvents> {
     this.molecules = molecules
     this.pipeline = this.#stages
     this.domain = domain
+    this.graph = graph
     this.dt = dt
     this.params = parameters.values
 
@@ -188,20 +201,21 @@ export class Simulation extends EventEmitter<SimulationEvents> {
     return sum
   }
 
-  /** The amount of a species. */
-  total(species: string): number {
+  /** The names of the species. A molecule's `Species` is an index into them. */
+  get species(): readonly string[] {
+    return this.#host.species.names
+  }
+
+  /** The amount of a species however it is held: everywhere, or in a region given by its name or its shape. */
+  total(species: string, where?: Where): number {
     this.#checkAlive()
-    if (!this.compartments.has(count(species))) {
-      const known = this.compartments
-        .components()
-        .filter(isCount)
-        .map(({ name }) => name)
-      throw new InputError(`total: unknown species '${species}'. ${suggestion(species, known)}`)
-    }
-    const counts = this.compartments.read(count(species))
-    let sum = 0
-    for (let eid = 1; eid < counts.length; eid++) sum += counts[eid]
-    return sum
+    return totalOf(this.#host, species, where, this.#options.regions)
+  }
+
+  /** The same for each compartment, by eid. */
+  amounts(species: string): Float64Array {
+    this.#checkAlive()
+    return amountsOf(this.#host, species)
   }
 
   /**

@@ -20,15 +20,16 @@ export function propensityNow(state: ModelState, { propensity }: Channel): numbe
 }
 
 /** Says what is behind an outcome that ends a run. */
-export function explain(
-  context: Context,
-  state: ModelState,
-  { channels, tallies }: Sampler,
-  outcome: number,
-): SimulationError {
+export function explain(context: Context, state: ModelState, sampler: Sampler, outcome: number): SimulationError {
+  const { channels, tallies } = sampler
+  const place = sampler.locate?.(outcome) ?? ''
   const culprit = channels[tallies[Tally.culprit]]
   if (outcome === Outcome.badDelay) {
-    return failure(context, state, `the delay of reaction ${culprit.name} is negative or NaN. Make it 0 or more.`)
+    return failure(
+      context,
+      state,
+      `${place}the delay of reaction ${culprit.name} is negative or NaN. Make it 0 or more.`,
+    )
   }
   if (outcome === Outcome.negativeCount) {
     const taken = culprit.delay?.consuming
@@ -38,7 +39,7 @@ export function explain(
     return failure(
       context,
       state,
-      `reaction ${culprit.name} fired with too little ${listed(short)}, so a count would go negative. Its rate, ${format(culprit.propensity)}, must be 0 then. Mend the law, or make the species a boundary species.`,
+      `${place}reaction ${culprit.name} fired with too little ${listed(short)}, so a count would go negative. Its rate, ${format(culprit.propensity)}, must be 0 then. Mend the law, or make the species a boundary species.`,
     )
   }
   const isBad = (rate: number): boolean => !(rate >= 0 && rate < Infinity)
@@ -58,6 +59,6 @@ export function explain(
   return failure(
     context,
     state,
-    `the rate of reaction ${name}, ${format(propensity)}, ${verdict}${inputs.length > 0 ? ` for ${listed(inputs)}` : ''}. ${remedy}`,
+    `${place}the rate of reaction ${name}, ${format(propensity)}, ${verdict}${inputs.length > 0 ? ` for ${listed(inputs)}` : ''}. ${remedy}`,
   )
 }

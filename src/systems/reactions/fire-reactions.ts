@@ -1,17 +1,19 @@
 import { count, Firings } from '../../components/counts.ts'
 import { Volume } from '../../components/space.ts'
-import { type System, system } from '../../core/system.ts'
+import { type Context, type System, system } from '../../core/system.ts'
+import { constant } from '../../model/expression/tree.ts'
 import { initialValues } from '../../model/initial-values.ts'
 import { kineticsOf } from '../../model/kinetics/channels.ts'
 import type { Network } from '../../model/network.ts'
 import { inMolecules, type Scale } from '../../model/scale.ts'
 import { InputError } from '../../support/errors.ts'
 import { checkChoice, checkNumber, checkOptions } from '../../support/validate.ts'
-import { listed, shown } from '../../support/words.ts'
+import { listed, shown, suggestion } from '../../support/words.ts'
 import { type Concrete, countsWhole, isDeterministic, METHODS, type Method, resolveMethod } from './methods.ts'
-import { WellMixed } from './well-mixed.ts'
+import { Reactor } from './reactor.ts'
+import type { SpaceOptions } from './space/local-kinetics.ts'
 
-export interface FireReactionsOptions {
+export interface FireReactionsOptions extends SpaceOptions {
   /** Default: 'auto', the fastest exact method that is valid for the network. */
   method?: Method
   /** Molecules per unit of the model's amounts. All amounts are then in molecules. Default: they are counts already. */
@@ -26,48 +28,81 @@ export interface FireReactionsOptions {
   name?: string
 }
 
-export const FIRING_OPTIONS = ['method', 'scale', 'step', 'tolerance'] as const
+export const FIRING_OPTIONS = ['method', 'scale', 'step', 'tolerance', 'within', 'corrected'] as const
 
 /** The methods that have a use for an option. */
 const TAKERS = {
   step: ['tau-leap', 'langevin', 'euler', 'leapfrog', 'trssa'],
   tolerance: ['tau-leap', 'langevin', 'ode', 'integrated-direct'],
+  within: ['next-subvolume', 'psrd'],
+  corrected: ['next-subvolume', 'psrd'],
 }
 
-/** Moves a reaction network on in time. Its species are the compartments' `count` components. */
-export function fireReactions(model: Network, options: FireReactionsOptions = {}): System {
+const NO_REACTIONS: Network = { name: 'diffusion', species: [], parameters: [], reactions: [], events: [] }
+
+/**
+ * Moves a reaction network on in time, and lets its molecules jump between the compartments. The species are the
+ * compartments' `count` components. With no network, the simulation's species only move.
+ */
+export function fireReactions(model: Network = NO_REACTIONS, options: FireReactionsOptions = {}): System {
   checkOptions('fireReactions', options, [...FIRING_OPTIONS, 'name'])
-  const { name = 'fireReactions', scale, step, tolerance } = options
+  const { name = 'fireReactions', scale, step, tolerance, within, corrected } = options
   if (!Array.isArray(model?.reactions)) {
     throw new InputError(`${name}: expected a network from reactions() or readSbml(), but got ${shown(model)}.`)
   }
   const asked = checkChoice(name, 'method', options.method ?? 'auto', METHODS)
-  const network = scale === undefined ? model : inMolecules(model, scale, countsWhole(asked))
-  const method = resolveMethod(network, asked)
+  const scaled = scale === undefined ? model : inMolecules(model, scale, countsWhole(asked))
   if (step !== undefined) checkNumber(name, 'step', step, { above: 0 })
   if (tolerance !== undefined) checkNumber(name, 'tolerance', tolerance, { min: 1e-14, max: 0.5 })
-  for (const [option, takers] of Object.entries(TAKERS) as [keyof typeof TAKERS, string[]][]) {
-    if (options[option] === undefined || takers.includes(method)) continue
-    throw new InputError(
-      `${name}: the method ${method} has no use for ${option}. Leave it out, or use ${listed(takers, 'or')}.`,
-    )
-  }
 
-  const initial = initialValues(network)
+  const initial = initialValues(scaled)
   return system({
     name,
     reads: [Volume],
-    writes: [Firings, ...network.species.map((species) => count(species.name))],
-    params: Object.fromEntries(network.parameters.map((each) => [each.name, initial.get(each.name) as number])),
+    writes: [Firings, ...scaled.species.map((species) => count(species.name))],
+    params: Object.fromEntries(scaled.parameters.map((each) => [each.name, initial.get(each.name) as number])),
     setup(context) {
+      const network = withSpeciesOf(context, scaled)
+      const method = resolveMethod(network, asked, needsSpace(context) ? Math.max(2, context.graph.count) : 1)
+      for (const [option, takers] of Object.entries(TAKERS) as [keyof typeof TAKERS, string[]][]) {
+        if (options[option] === undefined || options[option] === false || takers.includes(method)) continue
+        throw new InputError(
+          `${name}: the method ${method} has no use for ${option}. Leave it out, or use ${listed(takers, 'or')}.`,
+        )
+      }
       for (const warning of warningsAbout(network, method)) context.warn(`${network.name}: ${warning}`)
-      const run = new WellMixed(context, network, method, { step, tolerance })
-      context.provide(Firings, () => run.report())
-      return run
+      for (const warning of context.graph.warnings ?? []) context.warn(warning)
+      const reactor = new Reactor(context, network, method, { step, tolerance, within, corrected })
+      context.provide(Firings, () => reactor.report())
+      return reactor
     },
     reset: ({ state }) => state.restart(),
     run: ({ state }, dt) => state.advance(dt),
   })
+}
+
+function needsSpace({ graph, species }: Context): boolean {
+  return (
+    graph.count > 1 ||
+    [...species.options.values()].some(({ source, boundary }) => (source ?? (graph.grid && boundary)) !== undefined)
+  )
+}
+
+/** The network, and besides the species that the simulation has options for, which do not react. */
+function withSpeciesOf({ species, name: who, warn }: Context, network: Network): Network {
+  const own = new Set(network.species.map(({ name }) => name))
+  const added = [...species.options].filter(([name]) => !own.has(name))
+  for (const [name, { density, counts, source, boundary }] of added) {
+    if (network.parameters.some((each) => each.name === name))
+      throw new InputError(`${who}: '${name}' is a parameter of ${network.name}, not a species.`)
+    if (own.size > 0 && (density ?? counts ?? source ?? boundary) === undefined)
+      warn(`species ${name} is not in ${network.name}, and has no molecules. ${suggestion(name, own)}`)
+  }
+  if (added.length === 0) return network
+  return {
+    ...network,
+    species: [...network.species, ...added.map(([name]) => ({ name, initial: constant(0), fixed: false }))],
+  }
 }
 
 function warningsAbout(network: Network, method: Concrete): string[] {

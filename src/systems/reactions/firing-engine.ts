@@ -41,9 +41,8 @@ export function loadEngine(
   kinetics: Kinetics,
   needs: Needs,
 ): FiringEngine {
-  const channels = needs.grouped
-    ? groupsOf(kinetics).flat()
-    : kinetics.channels.toSorted((a, b) => Number(a.timed) - Number(b.timed))
+  const inOrder = needs.grouped ? groupsOf(kinetics).flat() : kinetics.channels
+  const channels = inOrder.toSorted((a, b) => Number(a.timed) - Number(b.timed))
   const entries = channels.map((channel) => ({ channel, factors: factorsOf(channel, state) }))
 
   const trees: Expression[] = []
@@ -147,7 +146,7 @@ function effectAtEnd(channel: Channel): Amounts {
 }
 
 /** The address of the running sums of `lengths`, from 0. */
-function starts(memory: Memory, lengths: number[]): number {
+export function starts(memory: Memory, lengths: number[]): number {
   const start = memory.allocate(Int32Array, lengths.length + 1)
   for (const [i, length] of lengths.entries()) start[i + 1] = start[i] + length
   return start.byteOffset

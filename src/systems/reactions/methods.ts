@@ -45,19 +45,24 @@ export const EXACT = {
 
 export type ExactName = keyof typeof EXACT
 export const EXACT_METHODS = Object.keys(EXACT) as ExactName[]
+const SPATIAL = ['next-subvolume', 'psrd'] as const
 const LEAPING = ['tau-leap', 'langevin'] as const
 const DETERMINISTIC = ['ode', 'euler', 'leapfrog'] as const
 
-export const METHODS = ['auto', ...EXACT_METHODS, ...LEAPING, ...DETERMINISTIC] as const
+export const METHODS = ['auto', ...EXACT_METHODS, ...SPATIAL, ...LEAPING, ...DETERMINISTIC] as const
 export type Method = (typeof METHODS)[number]
 export type Concrete = Exclude<Method, 'auto'>
 
 export const isExact = (method: Method): method is ExactName => Object.hasOwn(EXACT, method)
 export const isDeterministic = (method: Method): method is (typeof DETERMINISTIC)[number] =>
   DETERMINISTIC.includes(method as never)
+export const isSpatial = (method: Method): method is (typeof SPATIAL)[number] => SPATIAL.includes(method as never)
 export const exactMethod = (name: ExactName): ExactMethod => EXACT[name]
 /** Whether the method moves whole molecules. */
 export const countsWhole = (method: Method): boolean => !isDeterministic(method) && method !== 'langevin'
+
+/** Up to so many compartments, a heap of their times is faster than composition-rejection. */
+const FEW_COMPARTMENTS = 16
 
 /** Up to this size, `direct` is compiled for the network. */
 export const COMPILED = { channels: 64, species: 40 }
@@ -94,7 +99,7 @@ export function autoMethod(network: Network): ExactName {
 }
 
 /** The method that serves when `method` is asked for, or an error that says why it cannot and what can. */
-export function resolveMethod(network: Network, method: Method): Concrete {
+export function resolveMethod(network: Network, method: Method, compartments = 1): Concrete {
   const refuse = (why: string, instead: readonly string[]): never => {
     const remedy = instead.length > 0 ? `Use ${listed(instead, 'or')}.` : 'Leave out the one or the other.'
     throw new InputError(`${network.name}: the method ${method} cannot take ${why}. ${remedy}`)
@@ -102,14 +107,18 @@ export function resolveMethod(network: Network, method: Method): Concrete {
   const delayed = network.reactions.find(({ delay }) => delay)?.name
   const ruled = rateRuleOf(network)
   if (delayed && ruled) refuse(`both the delay of ${delayed} and the rate rule for ${ruled}, and no other can`, [])
-  if (delayed && method !== 'auto' && !isExact(method))
+  const inSpace = isSpatial(method) || compartments > 1
+  if (inSpace && method !== 'auto' && !isSpatial(method)) refuse('more than one compartment', ['auto', ...SPATIAL])
+  if (inSpace && ruled) refuse(`the rate rule for ${ruled} in space`, ['one well-mixed compartment'])
+  if (delayed && method !== 'auto' && !isExact(method) && !inSpace)
     refuse(`the delay of ${delayed}`, ['an exact method, such as auto'])
   if (isDeterministic(method)) return method
 
   const timed = kineticsOf(network).channels.find((channel) => channel.timed)?.name
   const problem = countsWhole(method) && initialCountProblem(network)
   if (problem) throw new InputError(problem)
-  if (method === 'auto') return autoMethod(network)
+  if (method === 'auto')
+    return !inSpace ? autoMethod(network) : compartments > FEW_COMPARTMENTS ? 'psrd' : 'next-subvolume'
   const upgraded = isExact(method) && (timed || ruled) ? ((exactMethod(method).ifTimed as ExactName) ?? method) : method
   if (ruled && upgraded !== 'integrated-direct') refuse(`the rate rule for ${ruled}`, ['integrated-direct', 'ode'])
   if (timed && isExact(upgraded) && !exactMethod(upgraded).timed) {
@@ -121,9 +130,9 @@ export function resolveMethod(network: Network, method: Method): Concrete {
   return upgraded
 }
 
-/** Every method, with the reason if it cannot run the network. */
+/** Every method for one well-mixed compartment, with the reason if it cannot run the network. */
 export function methodsFor(network: Network): { name: Concrete; exact: boolean; refusal?: string }[] {
-  return METHODS.filter((name) => name !== 'auto').map((name) => {
+  return METHODS.filter((name): name is Concrete => name !== 'auto' && !isSpatial(name)).map((name) => {
     try {
       resolveMethod(network, name)
       return { name, exact: isExact(name) }

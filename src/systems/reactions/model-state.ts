@@ -1,20 +1,35 @@
 import { count } from '../../components/counts.ts'
 import { Volume } from '../../components/space.ts'
-import type { Field } from '../../core/component.ts'
 import type { Context } from '../../core/system.ts'
 import { formulaList } from '../../model/expression/formulas.ts'
 import { named, TIME } from '../../model/expression/tree.ts'
 import { initialValues, withoutAssignments } from '../../model/initial-values.ts'
 import { VOLUME } from '../../model/kinetics/channels.ts'
 import type { Network } from '../../model/network.ts'
+import { initialCounts } from './initial-counts.ts'
 
 /** The name of the slot that holds 1. */
 export const UNITY = '<one>'
+/** The name of the slot that holds a compartment's share of the whole volume, while a law is evaluated there. */
+export const SHARE = '<share>'
 /** The name of the slot that holds whether an event's trigger was true when last looked at. */
 export const wasTrue = (event: number): string => `<trigger ${event}>`
 
+/** Keeps the species of a `ModelState` in step with the compartments' `count` components. */
+export interface SpeciesStore {
+  /** Of all compartments. */
+  readonly volume: number
+  /** At time 0: puts the amounts, which the state has from the model, into the compartments. */
+  place(): void
+  /** Takes over what has been changed from outside, and returns whether there was anything. */
+  adopt(): boolean
+  publish(): void
+  /** An event is about to set an amount. */
+  assign?(name: string, total: number): void
+}
+
 /**
- * The values of a network's quantities in one compartment, side by side where kernels can read them: the species,
+ * The values of a network's quantities, side by side where kernels can read them: the species,
  * the parameters, then the time and a few more. Between steps, the species are the compartment's `count` components
  * and the parameters are the simulation's.
  */
@@ -22,8 +37,8 @@ export class ModelState {
   readonly network: Network
   readonly values: Float64Array
   readonly slots: ReadonlyMap<string, number>
+  store: SpeciesStore
   readonly #context: Context
-  readonly #counts: Field[]
   readonly #time: number
   readonly #volume: number
   readonly #ruleSlots: number[]
@@ -41,6 +56,7 @@ export class ModelState {
       TIME,
       VOLUME,
       UNITY,
+      SHARE,
       ...network.events.map((_, i) => wasTrue(i)),
     ]
     this.#context = context
@@ -49,8 +65,11 @@ export class ModelState {
     this.values = context.memory.allocate(Float64Array, names.length)
     this.#time = this.slot(TIME)
     this.#volume = this.slot(VOLUME)
-    this.#counts = network.species.map(({ name }) => count(name))
-    for (const each of this.#counts) context.compartments.attach(each)
+    for (const { name } of network.species) {
+      context.species.indexOf(name)
+      context.compartments.attach(count(name))
+    }
+    this.store = singleStore(context, this)
 
     const assigned = quantities.filter(({ rule }) => rule?.kind === 'assignment').map(({ name }) => name)
     this.#ruleSlots = assigned.map((name) => this.slot(name))
@@ -80,36 +99,40 @@ export class ModelState {
 
   readonly lookUp = (name: string): number => this.values[this.slot(name)]
 
-  /** Takes the values at time 0. */
-  restart(): void {
+  /** Takes the model's values at time 0. */
+  takeInitial(): void {
     if (this.#chosenVersion !== this.#context.chosen.version) this.#findInitial()
     this.values.set(this.#initial)
-    this.values[this.#volume] = this.#context.compartments.read(Volume)[1]
-    this.values[this.slot(UNITY)] = 1
+    this.values[this.#volume] = this.store.volume
+    this.values[this.slot(UNITY)] = this.values[this.slot(SHARE)] = 1
     this.time = this.#context.time
+  }
+
+  restart(): void {
+    this.takeInitial()
+    this.store.place()
   }
 
   /** Takes over what has been changed from outside since `publish`, and returns whether there was anything. */
   adopt(): boolean {
     const { values } = this
-    const { compartments, chosen, time, params } = this.#context
+    const { chosen, time, params } = this.#context
     let changed = Math.abs(this.time - time) > 1e-9 * time
     if (changed) this.time = time
-    for (let slot = 0; slot < this.#counts.length; slot++) {
-      const amount = compartments.read(this.#counts[slot])[1]
-      changed ||= !Object.is(amount, values[slot])
-      values[slot] = amount
-    }
-    const volume = compartments.read(Volume)[1]
-    changed ||= volume !== values[this.#volume]
-    values[this.#volume] = volume
+    changed = this.store.adopt() || changed || this.store.volume !== values[this.#volume]
+    values[this.#volume] = this.store.volume
     if (chosen.version === this.#chosenVersion) return changed
 
     // What is derived from a parameter follows it. Before the run has begun, that goes for initial amounts too.
     const [before, earlier] = [this.#initial, values.slice()]
     this.#findInitial()
-    for (let slot = time === 0 ? 0 : this.#counts.length; slot < before.length; slot++) {
+    for (let slot = this.network.species.length; slot < before.length; slot++) {
       if (!Object.is(before[slot], this.#initial[slot])) values[slot] = this.#initial[slot]
+    }
+    for (const [slot, { name }] of time === 0 ? this.network.species.entries() : []) {
+      if (Object.is(before[slot], this.#initial[slot])) continue
+      this.store.assign?.(name, this.#initial[slot])
+      values[slot] = this.#initial[slot]
     }
     for (const { name, slot } of this.#variables)
       if (!Object.is(params[name], earlier[slot])) values[slot] = params[name]
@@ -119,18 +142,47 @@ export class ModelState {
   /** Brings the assigned quantities up to date, and hands the species and the parameters to the simulation. */
   publish(): void {
     const { values } = this
-    const { compartments, setParam } = this.#context
+    const { setParam } = this.#context
     const assigned = this.#evaluateRules()
     for (let i = 0; i < assigned.length; i++) values[this.#ruleSlots[i]] = assigned[i]
-    for (let slot = 0; slot < this.#counts.length; slot++) compartments.write(this.#counts[slot])[1] = values[slot]
+    this.store.publish()
     for (const { name, slot } of this.#variables) setParam(name, values[slot])
   }
 
   #findInitial(): void {
     const { chosen } = this.#context
-    const isParameter = (name: string): boolean => (this.slots.get(name) ?? -1) >= this.#counts.length
+    const isParameter = (name: string): boolean => (this.slots.get(name) ?? -1) >= this.network.species.length
     const overrides = new Map([...chosen.values].filter(([name]) => isParameter(name)))
     this.#initial = Float64Array.from(initialValues(this.network, overrides).values())
     this.#chosenVersion = chosen.version
+  }
+}
+
+/** In one compartment, the species' values are its counts. */
+function singleStore(context: Context, { network, values }: ModelState): SpeciesStore {
+  const { compartments, species } = context
+  const counts = network.species.map(({ name }) => count(name))
+  const given = [...network.species.entries()].filter(
+    ([, { name }]) => (species.options.get(name)?.density ?? species.options.get(name)?.counts) !== undefined,
+  )
+  return {
+    get volume() {
+      return compartments.read(Volume)[1]
+    },
+    place() {
+      for (const [slot, { name, fixed }] of given) values[slot] = initialCounts(context, name, 0, !fixed)[1]
+    },
+    adopt() {
+      let changed = false
+      for (let slot = 0; slot < counts.length; slot++) {
+        const amount = compartments.read(counts[slot])[1]
+        changed ||= !Object.is(amount, values[slot])
+        values[slot] = amount
+      }
+      return changed
+    },
+    publish() {
+      for (let slot = 0; slot < counts.length; slot++) compartments.write(counts[slot])[1] = values[slot]
+    },
   }
 }

@@ -17,7 +17,16 @@ export const Outcome = {
 } as const
 
 /** Indices into a sampler's tallies, as `Tally` in the same file has them. */
-export const Tally = { firings: 0, searchSteps: 1, updates: 2, trials: 3, dropped: 4, culprit: 5, length: 6 } as const
+export const Tally = {
+  firings: 0,
+  searchSteps: 1,
+  updates: 2,
+  trials: 3,
+  dropped: 4,
+  culprit: 5,
+  jumps: 6,
+  length: 7,
+} as const
 
 /**
  * A method that moves a `ModelState` on in time. What an exact one has drawn for its next firing outlasts a return,
@@ -33,4 +42,6 @@ export interface Sampler {
   advance(until: number, tries: number): number
   /** A channel for each delay that is running. */
   underway?(): Channel[]
+  /** After a failure in space: puts the values of that place into the state, and returns words that name it. */
+  locate?(outcome: number): string
 }

@@ -42,6 +42,8 @@ export enum Tally {
   Dropped,
   /** The channel that fired last, or whose propensity is bad. */
   Culprit,
+  /** Of single molecules, from one compartment to another or into a wall. */
+  Jumps,
 }
 
 export let stream: Stream = changetype<Stream>(0)

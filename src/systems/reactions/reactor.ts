@@ -10,16 +10,18 @@ import { exactSampler, leapSampler, type Setting } from './engine-samplers.ts'
 import { Events } from './events.ts'
 import { explain, failure } from './failures.ts'
 import { fixedStepSampler } from './fixed-step.ts'
-import { type Concrete, countsWhole, isDeterministic, isExact, suitsCompiled } from './methods.ts'
+import { type Concrete, countsWhole, isDeterministic, isExact, isSpatial, suitsCompiled } from './methods.ts'
 import { ModelState } from './model-state.ts'
 import { Outcome, type Sampler, Tally } from './sampler.ts'
+import type { SpaceOptions } from './space/local-kinetics.ts'
+import { Subvolumes } from './space/subvolumes.ts'
 import { Watchdog } from './watchdog.ts'
 
 /** Tries in one call of a sampler. Engines optimize a kernel between calls, and the watchdog looks in then. */
 const TRIES = 2 ** 16
 
-/** A network in one compartment: its state, its events, and the sampler that moves it on between them. */
-export class WellMixed {
+/** A network in a simulation: its state, its events, and the sampler that moves it on between them. */
+export class Reactor {
   readonly #context: Context
   readonly #method: Concrete
   readonly #state: ModelState
@@ -31,7 +33,12 @@ export class WellMixed {
   readonly #wholeSlots: number[]
   #isNewRun = true
 
-  constructor(context: Context, network: Network, method: Concrete, options: Pick<Setting, 'step' | 'tolerance'>) {
+  constructor(
+    context: Context,
+    network: Network,
+    method: Concrete,
+    options: Pick<Setting, 'step' | 'tolerance'> & SpaceOptions,
+  ) {
     const state = new ModelState(context, network)
     const fluxes = isDeterministic(method) ? fluxesOf(network) : rateRulesOf(network)
     const flowing = new Set(fluxes.flatMap(({ weights }) => [...weights.keys()]))
@@ -49,7 +56,8 @@ export class WellMixed {
     this.#events = network.events.length > 0 ? new Events(context, state, motion) : undefined
 
     const setting = { context, state, interrupt: this.#events?.interrupt, ...options }
-    if (method === 'ode') this.#sampler = adaptiveSampler(setting, fluxes, [])
+    if (isSpatial(method)) this.#sampler = new Subvolumes(setting, method === 'next-subvolume', options)
+    else if (method === 'ode') this.#sampler = adaptiveSampler(setting, fluxes, [])
     else if (isDeterministic(method)) this.#sampler = fixedStepSampler(setting, fluxes, method)
     else {
       const kinetics = kineticsOf(network)
@@ -108,6 +116,7 @@ export class WellMixed {
     return {
       method: this.#method,
       firings: tallies[Tally.firings],
+      jumps: tallies[Tally.jumps],
       searchSteps: tallies[Tally.searchSteps],
       updates: tallies[Tally.updates],
       trials: tallies[Tally.trials],
@@ -132,7 +141,12 @@ export class WellMixed {
   }
 
   readonly #accept = (name: string, value: number, event: string): number => {
-    if (!this.#whole.has(name)) return value
+    const accepted = this.#whole.has(name) ? this.#rounded(name, value, event) : value
+    this.#state.store.assign?.(name, accepted)
+    return accepted
+  }
+
+  #rounded(name: string, value: number, event: string): number {
     const problem = countProblem(Math.round(value))
     if (problem) throw failure(this.#context, this.#state, `the amount that event ${event} gives ${name} ${problem}`)
     if (!isNearWhole(value))

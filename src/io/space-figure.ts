@@ -1,0 +1,114 @@
+import { count, Species } from '../components/counts.ts'
+import { Position } from '../components/space.ts'
+import type { Domain } from '../geometry/box.ts'
+import { AXES, extent } from '../numerics/space.ts'
+import type { Simulation } from '../simulation/simulation.ts'
+import { brief } from '../support/words.ts'
+import type { Table } from './csv.ts'
+import type { Axis, Figure, Series } from './figure.ts'
+
+/** The most molecules of a species that a map marks. */
+const MOST_MARKERS = 20_000
+/** Molecules that have no compartments are counted in so many bins for a profile. */
+const BINS = 50
+
+/** Whether a simulation's species are spread out in space. */
+export const isSpread = (sim: Simulation): boolean => sim.graph.count > 1 || sim.molecules.count > 0
+
+/**
+ * Species in space. In 1D they are profiles. Otherwise the first is a map, through the middle of z in 3D, and the
+ * molecules of all are marked on it.
+ */
+export function speciesFigure(sim: Simulation, species: readonly string[], title: string): Figure {
+  const { graph } = sim
+  const heading = `${title}, t = ${brief(sim.time)}`
+  const eids = Array.from({ length: graph.count }, (_, i) => i + 1)
+  // Where compartments differ in size, counts would show only that.
+  const isEven = graph.volume.every((volume, p) => p === 0 || Math.abs(volume / graph.volume[1] - 1) < 1e-9)
+  const unit = isEven && graph.count > 1 ? 'molecules per compartment' : 'molecules per volume'
+  const valuesOf = (amounts: Float64Array): number[] =>
+    eids.map((p) => (isEven ? amounts[p] : amounts[p] / graph.volume[p]))
+  if (graph.dimension === 0) {
+    const series = species.map(
+      (label): Series => ({ label, x: eids, y: valuesOf(sim.amounts(label)), style: 'points' }),
+    )
+    return { kind: 'lines', title: heading, x: { label: 'compartment' }, y: { label: unit }, series }
+  }
+
+  const domain = sim.domain as Domain
+  const axis = (index: number): Axis => ({ label: AXES[index], range: [domain.min[index], domain.max[index]] })
+  const position = sim.molecules.read(Position)
+  if (graph.dimension === 1) {
+    eids.sort((p, q) => graph.x[p] - graph.x[q])
+    const series = species.map(
+      (label): Series =>
+        graph.count > 1
+          ? { label, x: eids.map((p) => graph.x[p]), y: valuesOf(sim.amounts(label)) }
+          : binned(
+              label,
+              domain,
+              moleculesOf(sim, label).map((eid) => position.x[eid]),
+            ),
+    )
+    return { kind: 'lines', title: heading, x: axis(0), y: { label: unit }, series }
+  }
+
+  const sizeOf = (p: number): number =>
+    graph.distance.subarray(graph.rowStart[p], graph.rowStart[p + 1]).reduce((a, b) => Math.max(a, b), 0) ||
+    graph.volume[p] ** (1 / graph.dimension)
+  const middle = graph.dimension === 3 ? (domain.min[2] + domain.max[2]) / 2 : 0
+  const thickness = (p: number): number => (graph.grid ? extent(domain, 2) / graph.grid.shape[2] : sizeOf(p))
+  const isInSlice = (z: number, p: number): boolean =>
+    graph.dimension < 3 || Math.abs((z - middle) / thickness(p) - 1e-6) <= 0.5
+  const hasCounts = graph.count > 1 && sim.compartments.has(count(species[0]))
+  const shown = hasCounts ? eids.filter((p) => isInSlice(graph.z[p], p)) : []
+  const values = valuesOf(sim.amounts(species[0]))
+  const points = {
+    x: shown.map((p) => graph.x[p]),
+    y: shown.map((p) => graph.y[p]),
+    value: shown.map((p) => values[p - 1]),
+    size: shown.map(sizeOf),
+  }
+  const markers = species.flatMap((label) => {
+    const all = moleculesOf(sim, label).filter((eid) => !hasCounts || isInSlice(position.z[eid], 1))
+    const some = all.filter((_, i) => i % Math.ceil(all.length / MOST_MARKERS) === 0)
+    return some.length > 0
+      ? [{ label, x: some.map((eid) => position.x[eid]), y: some.map((eid) => position.y[eid]) }]
+      : []
+  })
+  const slice = graph.dimension === 3 && hasCounts ? `, z = ${brief(middle)}` : ''
+  return {
+    kind: 'field',
+    title: heading + slice,
+    x: axis(0),
+    y: axis(1),
+    label: `${species[0]}: ${unit}`,
+    points,
+    markers,
+  }
+}
+
+function moleculesOf(sim: Simulation, name: string): number[] {
+  if (!sim.molecules.has(Species)) return []
+  const [kinds, wanted] = [sim.molecules.read(Species), sim.species.indexOf(name)]
+  return [...kinds.keys()].filter((eid) => eid > 0 && kinds[eid] === wanted)
+}
+
+function binned(label: string, domain: Domain, xs: number[]): Series {
+  const width = extent(domain, 0) / BINS
+  const y = new Float64Array(BINS)
+  for (const x of xs) y[Math.min(BINS - 1, Math.floor((x - domain.min[0]) / width))] += 1 / width
+  return { label, x: y.map((_, bin) => domain.min[0] + (bin + 0.5) * width), y }
+}
+
+/** One row for each compartment: its eid, its position, its volume and the amounts in it. */
+export function compartmentTable(sim: Simulation): Table {
+  const { graph } = sim
+  const columns = [
+    ['compartment', graph.volume.map((_, p) => p)] as const,
+    ...AXES.slice(0, graph.dimension).map((axis) => [axis, graph[axis]] as const),
+    ['volume', graph.volume] as const,
+    ...sim.species.map((name) => [name, sim.amounts(name)] as const),
+  ]
+  return { columns: columns.map(([name, values]) => ({ name, values: values.subarray(1) })) }
+}
