@@ -1,7 +1,6 @@
 import type { SpeciesOptions } from '../core/species.ts'
 import { box } from '../geometry/box.ts'
 import { lattice } from '../geometry/layouts.ts'
-import { loadMesh } from '../io/files.ts'
 import type { Network } from '../model/network.ts'
 import { AXES } from '../numerics/space.ts'
 import type { ModelOptions } from '../simulation/model-simulation.ts'
@@ -48,7 +47,7 @@ export function spaceOptions(network: Network, flags: SpaceFlags): ModelOptions 
   })
   const confined = Object.entries(within).filter(([name]) => reactions.includes(name))
   return {
-    ...(shape ? latticeOptions(shape, flags) : { compartments: loadMesh(mesh as string) }),
+    ...latticeOptions(shape as number[], flags),
     regions: region,
     species: Object.fromEntries(species.map((name) => [name, optionsOf(name)])),
     within:

@@ -6,6 +6,7 @@ import * as net from './network'
 //
 //   counts     one for each species, and then a 1, which owns the channels that have no reactant
 //   sums       for each of those, the sum of the partial propensities that it owns, its jumps included
+//   bound      the rate at which it is drawn, at least its total rate
 //   kind       the address of what does not change: see systems/reactions/space/kinds.ts
 //   gated      whether any species is not held as counts here
 //   regimes    a byte for each species, 0 if it is held as counts
@@ -18,7 +19,7 @@ const DECLINE: f64 = 1e-6
 export const NOWHERE: f64 = 0
 
 let records: usize = 0
-let stride: usize = 0
+export let stride: usize = 0
 let sumsAt: usize = 0
 let kindAt: usize = 0
 /** Whether a channel's owner is factored out. If not, the 1 owns all channels. */
@@ -60,7 +61,7 @@ export function open(compartments: i32, byOwner: bool): void {
   const one = net.species
   grouped = byOwner
   sumsAt = usize(one + 1) << 3
-  kindAt = 2 * sumsAt
+  kindAt = 2 * sumsAt + 8
   stride = (kindAt + 5 + usize(one) + 15) & ~15
   records = allocate(stride * usize(compartments + 1))
   for (let p = 1; p <= compartments; p++) setFloat(at(p), one, 1)
@@ -97,6 +98,14 @@ export function restart(): void {
 
 /* @inline */ export function sumOf(cell: usize, group: i32): f64 {
   return float(cell + sumsAt, group)
+}
+
+/* @inline */ export function boundOf(cell: usize): f64 {
+  return load<f64>(cell + kindAt - 8)
+}
+
+/* @inline */ export function setBound(cell: usize, bound: f64): void {
+  store<f64>(cell + kindAt - 8, bound)
 }
 
 export function setKind(compartment: i32, kind: usize): void {
@@ -172,11 +181,28 @@ export function lawIn(cell: usize, j: i32, id: i32): f64 {
   return float(kindOf(cell), 2 + factors + 2 * transports + face)
 }
 
+/* @inline */ function ratesOf(cell: usize, slot: i32): usize {
+  return kindOf(cell) + (usize(2 + factors + 2 * transports + facesOf(cell) * (1 + integer(transportOf, slot))) << 3)
+}
+
 /** Nothing jumps between two compartments that both hold a species otherwise than as counts. */
-/* @inline */ export function jumpRate(cell: usize, slot: i32, face: i32): f64 {
+function jumpRate(cell: usize, slot: i32, face: i32): f64 {
   if (isGated(cell) && regime(cell, slot) !== 0 && regime(cell + stride * usize(i32(offsetOf(cell, face))), slot) !== 0)
     return 0
-  return float(kindOf(cell), 2 + factors + 2 * transports + facesOf(cell) * (1 + integer(transportOf, slot)) + face)
+  return float(ratesOf(cell, slot), face)
+}
+
+/** The face at `target` along a species' rates of jumping, or the number of faces if that lies past them all. */
+/* @inline */ export function faceAt(cell: usize, slot: i32, target: f64): i32 {
+  const faces = facesOf(cell)
+  const rates = ratesOf(cell, slot)
+  let face = 0
+  let sum: f64 = 0
+  for (let each = 0; each < faces; each++) {
+    sum += isGated(cell) ? jumpRate(cell, slot, each) : float(rates, each)
+    face += i32(sum <= target)
+  }
+  return face
 }
 
 /* @inline */ export function sourceRate(cell: usize, slot: i32): f64 {

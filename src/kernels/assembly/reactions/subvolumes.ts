@@ -1,10 +1,10 @@
 import { addFloat, float, integer, setFloat, setInteger } from '../access'
 import { exponential, uniform } from '../random'
+import * as candidates from './candidates'
 import * as compartment from './compartment'
 import { allocate, formula } from './env'
 import { Heap } from './heap'
 import * as net from './network'
-import { searchFor, Urn } from './urn'
 
 // The exact simulation of reactions and jumps between compartments. The next subvolume method of Elf & Ehrenberg
 // (2004) keeps each compartment's next time in a heap, and runs the direct method inside it. PSRD, of Ramaswamy &
@@ -14,8 +14,6 @@ import { searchFor, Urn } from './urn'
 let count = 0
 let byHeap = false
 let heap: Heap = changetype<Heap>(0)
-/** Its weights are the compartments' total rates, by eid. */
-let urn: Urn = changetype<Urn>(0)
 /** The owners of groups, in the order of the search. */
 let owners: usize = 0
 /** The compartments whose counts or regimes have been changed from outside. */
@@ -35,8 +33,8 @@ export function openSubvolumes(compartments: i32, nextSubvolume: bool, delayIds:
   byHeap = nextSubvolume
   delays = delayIds
   compartment.open(count, !byHeap)
-  urn = Urn.create(searchFor(count), count + 1)
   if (byHeap) heap = Heap.create(count + 1, true)
+  else candidates.open(count)
   underway = Heap.create(64, false)
   owners = allocate(usize(net.species + 1) << 2)
   stale = allocate(usize(count + 1) << 2)
@@ -106,9 +104,9 @@ export function firstBadCount(slot: i32, whole: bool): i32 {
 }
 
 /* @inline */ function setRate(p: i32, rate: f64): void {
-  if (!byHeap) urn.set(p, rate)
+  if (!byHeap) candidates.setRate(p, rate)
   else {
-    setFloat(urn.weights, p, rate)
+    compartment.setBound(compartment.at(p), rate)
     heap.reschedule(p, rate > 0 ? net.now + exponential(net.stream) / rate : Infinity)
   }
 }
@@ -122,7 +120,7 @@ function renew(p: i32): void {
 
 function renewAll(): void {
   for (let p = 1; p <= count && !net.faulty; p++) renew(p)
-  if (!byHeap) urn.addUp(true)
+  if (!byHeap) candidates.urn.addUp(true)
   untilAddUp = max(1e5, 4 * f64(count) * f64(net.channels + net.species))
 }
 
@@ -134,8 +132,8 @@ export function restartSubvolumes(from: f64, to: f64, all: bool): void {
   if (all) {
     compartment.restart()
     for (let group = 0; group <= net.species; group++) setInteger(owners, group, group)
-    urn.empty()
     if (byHeap) heap.count = 0
+    else candidates.restart()
     for (let p = 1; p <= count && byHeap; p++) heap.push(p, Infinity)
     renewAll()
   }
@@ -167,17 +165,12 @@ function change(p: i32, effect: i32): bool {
   return true
 }
 
-/** Returns whether `target` fell on a face. */
-function jump(p: i32, slot: i32, target: f64): bool {
+/** Returns false if rounding has left it with no face. */
+function jump(p: i32, slot: i32, rate: f64): bool {
   const cell = compartment.at(p)
-  const faces = compartment.facesOf(cell)
-  let face = 0
-  let sum: f64 = 0
-  for (let each = 0; each < faces; each++) {
-    sum += compartment.jumpRate(cell, slot, each)
-    face += i32(sum <= target)
-  }
-  if (face === faces) return false
+  const face = compartment.faceAt(cell, slot, rate * (byHeap ? uniform(net.stream) : candidates.direction))
+  if (face === compartment.facesOf(cell)) return false
+  candidates.noteJump(slot)
   const offset = compartment.offsetOf(cell, face)
   add(p, slot, -1)
   if (offset === compartment.NOWHERE) addFloat(net.values, slot, -1)
@@ -210,7 +203,7 @@ function react(p: i32, j: i32): net.Outcome {
     j >= net.firstTimed &&
     uniform(net.stream) * compartment.partial(cell, j) >= compartment.lawIn(cell, j, net.channel(j).law)
   ) {
-    setRate(p, float(urn.weights, p))
+    if (byHeap) setRate(p, compartment.boundOf(cell))
     return net.Outcome.Arrived
   }
   if (delays && integer(delays, j) >= 0) {
@@ -226,7 +219,7 @@ function react(p: i32, j: i32): net.Outcome {
 /** Carries out one event in a compartment. `Arrived` means that all is well. */
 /* @inline */ function fireIn(p: i32): net.Outcome {
   const cell = compartment.at(p)
-  let target = uniform(net.stream) * float(urn.weights, p)
+  let target = uniform(net.stream) * compartment.boundOf(cell)
   for (let k = 0; k <= net.species; k++) {
     const group = integer(owners, k)
     const weight = float(cell, group) * compartment.sumOf(cell, group)
@@ -243,18 +236,20 @@ function react(p: i32, j: i32): net.Outcome {
     if (target >= transport) {
       const j = compartment.channelAt(cell, group, target - transport)
       if (j >= 0) return react(p, j)
-    } else if (group < net.species ? jump(p, group, target) : emit(p, target)) return net.Outcome.Arrived
-    break
+    } else if (group < net.species ? jump(p, group, transport) : emit(p, target)) return net.Outcome.Arrived
+    // Rounding has carried the search past the group's end.
+    renew(p)
+    return net.Outcome.Arrived
   }
-  // Rounding has carried the search past the end.
-  renew(p)
+  if (byHeap) renew(p)
   return net.Outcome.Arrived
 }
 
 export function advanceSubvolumes(until: f64, tries: i32): net.Outcome {
   for (let left = tries; !net.faulty; left--) {
     if (byHeap) pending = heap.earliest
-    else if (!(pending >= 0)) pending = urn.total > 0 ? net.now + exponential(net.stream) / urn.total : Infinity
+    else if (!(pending >= 0))
+      pending = candidates.urn.total > 0 ? net.now + exponential(net.stream) / candidates.urn.total : Infinity
     const completes = underway.earliest <= pending
     const next = completes ? underway.earliest : pending
     if (next > until) return net.Outcome.Arrived
@@ -267,7 +262,7 @@ export function advanceSubvolumes(until: f64, tries: i32): net.Outcome {
       place = item / net.channels
       if (!change(place, net.channels + (item % net.channels))) net.tally(net.Tally.Dropped, 1)
     } else {
-      const p = byHeap ? heap.first : urn.draw(uniform(net.stream) * urn.total, net.stream)
+      const p = byHeap ? heap.first : candidates.take()
       if (p < 0) continue
       place = p
       const outcome = fireIn(p)
