@@ -17,6 +17,7 @@ export function connect(stages: readonly Stage[]): void {
   const providers = new Map<string, Stage>()
   const requested = new Map<Stage, Resource[]>(stages.map((stage) => [stage, []]))
   for (const stage of stages) {
+    stage.started = false
     stage.providers = new Map(providers)
     stage.requested = requested.get(stage) ?? []
     for (const read of [...(stage.system.reads ?? []), ...stage.requests.keys()]) {

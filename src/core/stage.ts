@@ -47,6 +47,8 @@ export class Stage {
   runs = 0
   /** The time that has passed since it last ran. */
   owed = 0
+  /** Its `start` has run since the last reset or change to the pipeline. */
+  started = false
   readonly #host: Host
   readonly #memory: Memory
   readonly #streamMemory: Memory
@@ -72,6 +74,7 @@ export class Stage {
   start(again: boolean): boolean {
     this.#random.restart(this.#host.seed, this.#host.run)
     this.seconds = this.runs = this.owed = 0
+    this.started = false
     if (again && this.system.reset) {
       this.system.reset(this.context)
       return false
@@ -86,11 +89,13 @@ export class Stage {
     return true
   }
 
-  run(dt: number): void {
-    this.runs++
+  /** Runs the system for `dt` or, with none, its `start`. */
+  run(dt: number | undefined): void {
+    if (dt !== undefined) this.runs++
     const before = this.#switchClockTo(this)
     try {
-      this.system.run(this.context, dt)
+      if (dt === undefined) this.system.start?.(this.context)
+      else this.system.run(this.context, dt)
     } finally {
       this.#switchClockTo(before)
       if (this.#unsent.length > 0) this.sendWarnings()

@@ -73,12 +73,27 @@ export interface System<State = unknown> {
   setup?(context: Context<undefined>): State
   /** Takes the place of `setup` at a reset, where returning the state to its start is cheaper than making it. */
   reset?(context: Context<State>): void
+  /** Runs before the first step, and before the next one whenever the pipeline has changed. It may `get` resources. */
+  start?(context: Context<State>): void
+  /** The longest step that the system can take now. A longer one is cut into parts, for the whole pipeline. */
+  longestStep?(context: Context<State>): number
   run(context: Context<State>, dt: number): void
 }
 
 /** Defines a system. It holds no state, so any number of simulations can share it. */
 export function system<State = undefined>(definition: System<State>): System<State> {
-  checkOptions('system', definition, ['name', 'reads', 'writes', 'params', 'every', 'setup', 'reset', 'run'])
+  checkOptions('system', definition, [
+    'name',
+    'reads',
+    'writes',
+    'params',
+    'every',
+    'setup',
+    'reset',
+    'start',
+    'longestStep',
+    'run',
+  ])
   const { name, reads = [], writes = [], params = {}, every = 1, run } = definition
   if (typeof name !== 'string' || name === '') throw new InputError(`system: name must be text, but is ${shown(name)}.`)
   if (typeof run !== 'function') throw new InputError(`${name}: run must be a function, but is ${shown(run)}.`)

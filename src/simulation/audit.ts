@@ -14,21 +14,38 @@ export function auditOutside(host: Host, sets: readonly StoredSet[]): void {
   }
 }
 
-/** Runs a system for the time that it is owed. Its changes to the sets wait until it returns, and are then checked. */
-export function runAudited(host: Host, sets: readonly StoredSet[], stage: Stage): void {
+/** Runs a system for `dt` or, with none, its `start`. Its changes to the sets wait until it returns, and are then checked. */
+export function runAudited(host: Host, sets: readonly StoredSet[], stage: Stage, dt?: number): void {
   const { name } = stage.system
   for (const set of sets) set.defer()
   try {
-    stage.run(stage.owed)
+    stage.run(dt)
     for (const set of sets) refuseTampering(set, name)
     for (const set of sets) set.commit()
   } catch (error) {
     for (const set of sets) set.abandon()
     throw error
-  } finally {
-    stage.owed = 0
   }
   for (const set of sets) refuseNotFinite(host, set, name)
+}
+
+/** Starts the systems that have not started, and returns into how many parts they need a step to be cut. */
+export function partsOf(host: Host, sets: readonly StoredSet[], stages: readonly Stage[], length: number): number {
+  for (const stage of stages) {
+    if (!stage.started && stage.system.start) runAudited(host, sets, stage)
+    stage.started = true
+  }
+  let parts = 1
+  for (const { system, context } of stages) {
+    const longest = system.longestStep?.(context) ?? Infinity
+    if (!(host.time + longest / 2 > host.time)) {
+      throw new SimulationError(
+        `${system.name}: at t = ${brief(host.time)}, its longest step is ${brief(longest)}, so time cannot move on. Check whether the solution blows up.`,
+      )
+    }
+    parts = Math.max(parts, Math.ceil(length / longest - 1e-9))
+  }
+  return parts
 }
 
 /** Refuses a change to a set by bitecs's own mutators. `system` made it, or else code outside the pipeline. */

@@ -19,7 +19,7 @@ import { InputError } from '../support/errors.ts'
 import { checkNumber } from '../support/validate.ts'
 import { brief, shown, suggestion } from '../support/words.ts'
 import { amountsOf, totalOf } from './amounts.ts'
-import { auditOutside, runAudited } from './audit.ts'
+import { auditOutside, partsOf, runAudited } from './audit.ts'
 import { boxAround, compartmentGraph } from './compartments.ts'
 import { checkSeed, checkSimulationOptions, type SimulationOptions } from './options.ts'
 import { initializeFields, placeEntities } from './populate.ts'
@@ -147,7 +147,8 @@ export class Simulation extends EventEmitter<SimulationEvents> {
 
   /** Advances to the next multiple of dt. */
   step(): void {
-    this.#advance((this.#steps + 1) * this.#requireDt('step'), true)
+    const goal = (this.#steps + 1) * this.#requireDt('step')
+    for (let arrived = false; !arrived; ) arrived = this.#advance(goal, true)
   }
 
   /** Advances to `time`. If that is no multiple of dt, the last step is cut short and the next one makes up the rest. */
@@ -247,22 +248,29 @@ export class Simulation extends EventEmitter<SimulationEvents> {
     this.#host.heap.close()
   }
 
-  #advance(to: number, whole: boolean): void {
+  /** Takes a step toward `goal`, which ends a whole step if `ends`. Returns whether it got there. */
+  #advance(goal: number, ends: boolean): boolean {
     this.#checkBetweenSteps('step')
     const host = this.#host
-    auditOutside(this.#host, this.#sets)
+    auditOutside(host, this.#sets)
     // A whole step starts on the grid and is dt to the last bit, however the output times were rounded.
     if (this.#onGrid && this.dt !== undefined) host.time = this.#steps * this.dt
-    const dt = whole && this.#onGrid && this.dt !== undefined ? this.dt : to - host.time
-    for (const stage of this.#stages.ready()) {
+    const length = ends && this.#onGrid && this.dt !== undefined ? this.dt : goal - host.time
+    const stages = this.#stages.ready()
+    const parts = partsOf(host, this.#sets, stages, length)
+    const whole = this.dt === undefined || (ends && parts === 1)
+    for (const stage of stages) {
       const { every } = stage.system
-      stage.owed += dt
-      if (every === undefined || (whole && (this.#steps + 1) % every === 0)) runAudited(host, this.#sets, stage)
+      const owed = stage.owed + length / parts
+      const isDue = every === undefined || (whole && (this.#steps + 1) % every === 0)
+      stage.owed = isDue ? 0 : owed
+      if (isDue) runAudited(host, this.#sets, stage, owed)
     }
-    host.time = to
+    host.time = parts === 1 ? goal : host.time + length / parts
     this.#onGrid = whole
     if (whole) this.#steps++
-    if (this.listenerCount('step') > 0) this.emit('step', { time: to, steps: this.#steps })
+    if (this.listenerCount('step') > 0) this.emit('step', { time: host.time, steps: this.#steps })
+    return parts === 1
   }
 
   #checkBetweenSteps(action: string): void {
