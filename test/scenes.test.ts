@@ -65,7 +65,11 @@ describe.each(scenes.map((scene) => [scene.name, scene]))('%s', (_, scene) => {
 
   test('changes what it shows within a few steps', () => {
     const sim = stepped(1)
-    expect(shown(sim)).not.toEqual(shown(kept(buildScene(scene))))
+    const start = shown(kept(buildScene(scene)))
+    // A few molecules may by chance be back where they began.
+    for (let left = 10; left > 0 && sim.dt === undefined && String(shown(sim)) === String(start); left--)
+      sim.runUntil(1.3 * sim.time)
+    expect(shown(sim)).not.toEqual(start)
     for (const value of [...shown(sim), ...Object.values(scene.measure?.(sim, params) ?? {})])
       expect(Number.isFinite(value)).toBe(true)
   })

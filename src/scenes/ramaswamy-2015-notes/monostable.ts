@@ -1,13 +1,13 @@
-import { wellMixed } from '../../geometry/layouts.ts'
+import type { Network } from '../../model/network.ts'
 import { reactions } from '../../model/read.ts'
+import { modelSimulation } from '../../simulation/model-simulation.ts'
 import { param, type ValuesOf } from '../../simulation/params.ts'
-import { createSimulation, type Simulation } from '../../simulation/simulation.ts'
-import { fireReactions } from '../../systems/reactions/fire-reactions.ts'
 import { near } from '../checks.ts'
 import { follows } from '../reference/chi-square.ts'
 import { binomial, momentsOf, poisson, stationary, sumOf } from '../reference/distributions.ts'
+import { byMethod, methodParam, noiseOf } from '../reference/trials.ts'
 import { scene } from '../scene.ts'
-import { byMethod, methodParam, noiseOf, SOURCE } from './common.ts'
+import { SOURCE } from './common.ts'
 
 // Two networks in which one species is made at a steady rate and removed, singly or in pairs: Secs. 5.1 and 5.2.
 
@@ -23,16 +23,12 @@ const params = {
 }
 const shared = { source: SOURCE, params, fullSize: "the notes' largest volume, 1000", show: { species: ['S'] } }
 
-function reactor(
-  reactants: string,
-  { volume, production, removal, initial, method }: ValuesOf<typeof params>,
-): Simulation {
-  const network = reactions(`
+function networkOf(reactants: string, { volume, production, removal, initial }: ValuesOf<typeof params>): Network {
+  return reactions(`
     -> S @ production
     ${reactants} -> @ removal
     production = ${production}; removal = ${removal}; S = ${Math.round(initial * volume)}
   `)
-  return createSimulation({ compartments: wellMixed({ volume }), systems: [fireReactions(network, { method })] })
 }
 
 export const birthDeath = scene({
@@ -40,9 +36,10 @@ export const birthDeath = scene({
   about: 'Molecules that appear and decay one by one settle into a Poisson distribution.',
   ...shared,
   until: 2,
-  build: (values) => reactor('S', values),
-  checks({ ensemble, params: { volume, method } }) {
-    const [runs, early, late] = [1e4, 0.1, 2]
+  build: (values) => modelSimulation(networkOf('S', values), { volume: values.volume, method: values.method }),
+  checks(context) {
+    const { volume } = context.params
+    const [early, late] = [0.1, 2]
     const steady = (NOTES.production * volume) / NOTES.removal
     // Early on, the count is a binomial number of survivors plus a Poisson number of newcomers.
     const survival = Math.exp(-NOTES.removal * early)
@@ -50,11 +47,11 @@ export const birthDeath = scene({
     const survivors = start * survival
     const newcomers = steady * (1 - survival)
     const transient = sumOf(binomial(start, survival), poisson(newcomers))
-    const within = noiseOf(survivors * (1 - survival) + newcomers, runs)
 
-    return byMethod(method, async (method) => {
-      const times = [early, late]
-      const { mean, histograms } = await ensemble({ runs, times, histograms: true, params: { ...NOTES, method } })
+    return byMethod(context, { network: networkOf('S', context.params), runs: 1e4 }, async (method, { seed, runs }) => {
+      const options = { seed, runs, times: [early, late], histograms: true, params: { ...NOTES, method } }
+      const { mean, histograms } = await context.ensemble(options)
+      const within = noiseOf(survivors * (1 - survival) + newcomers, runs)
       return [
         near(`mean count at t = ${early}`, mean.S[0], survivors + newcomers, { within, source: 'analytic' }),
         // Of the three, only this one tells whether the waiting times are exponential.
@@ -70,9 +67,9 @@ export const dimerAnnihilation = scene({
   about: 'When molecules vanish in pairs, noise lifts the mean concentration above that of the rate equation.',
   ...shared,
   until: 1,
-  build: (values) => reactor('2 S', values),
-  checks({ ensemble, params: { volume, method } }) {
-    const runs = 4e4
+  build: (values) => modelSimulation(networkOf('2 S', values), { volume: values.volume, method: values.method }),
+  checks(context) {
+    const { volume } = context.params
     const jumps = [
       { change: 1, propensity: () => NOTES.production * volume },
       { change: -2, propensity: (n: number) => (NOTES.removal * n * (n - 1)) / volume },
@@ -80,17 +77,22 @@ export const dimerAnnihilation = scene({
     // Its mean is Eq. (5.12): a concentration of 0.5130, 0.5012 and 0.5001 in a volume of 10, 100 and 1000.
     const exact = stationary(jumps, Math.ceil(2 * volume) + 50)
     const steady = momentsOf(exact)
-    const within = noiseOf(steady.variance, runs) / volume
 
-    return byMethod(method, async (method) => {
-      const { mean, histograms } = await ensemble({ runs, times: [1], histograms: true, params: { ...NOTES, method } })
-      return [
-        near('mean concentration at t = 1', mean.S[0] / volume, steady.mean / volume, {
-          within,
-          source: 'paper, Eq. (5.12)',
-        }),
-        follows('stationary counts at t = 1', histograms.S[0], (n) => exact[n] ?? 0, { source: 'master equation' }),
-      ]
-    })
+    return byMethod(
+      context,
+      { network: networkOf('2 S', context.params), runs: 4e4 },
+      async (method, { seed, runs }) => {
+        const options = { seed, runs, times: [1], histograms: true, params: { ...NOTES, method } }
+        const { mean, histograms } = await context.ensemble(options)
+        const within = noiseOf(steady.variance, runs) / volume
+        return [
+          near('mean concentration at t = 1', mean.S[0] / volume, steady.mean / volume, {
+            within,
+            source: 'paper, Eq. (5.12)',
+          }),
+          follows('stationary counts at t = 1', histograms.S[0], (n) => exact[n] ?? 0, { source: 'master equation' }),
+        ]
+      },
+    )
   },
 })

@@ -61,3 +61,23 @@ export function momentsOf(probabilities: readonly number[]): { mean: number; var
   const mean = probabilities.reduce((sum, p, n) => sum + p * n, 0)
   return { mean, variance: probabilities.reduce((sum, p, n) => sum + p * (n - mean) ** 2, 0) }
 }
+
+/**
+ * Of a quantity averaged over a long time T, when one species comes and goes a molecule at a time with the stationary
+ * `probabilities`: its mean, and T times its variance. That is 2 Σ excess(n)² / (p(n) birth(n)), where the excess is
+ * the sum of p (quantity - mean) up to n.
+ */
+export function timeAverage(
+  probabilities: readonly number[],
+  birth: (n: number) => number,
+  quantity: (n: number) => number,
+): { mean: number; variance: number } {
+  const mean = probabilities.reduce((sum, p, n) => sum + p * quantity(n), 0)
+  let [excess, variance] = [0, 0]
+  for (const [n, p] of probabilities.entries()) {
+    excess += p * (quantity(n) - mean)
+    // In the far tail, only rounding is left of the excess.
+    if (p > 1e-15) variance += (2 * excess ** 2) / (p * birth(n))
+  }
+  return { mean, variance }
+}
