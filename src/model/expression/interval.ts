@@ -30,9 +30,14 @@ const nearestZero = ([low, high]: Interval): Expression => call('max', low, call
 const not = ([low, high]: Interval): Interval => [call('!', high), call('!', low)]
 /** Whether a value is surely, and whether it is possibly, other than 0. */
 const truth = (a: Interval): Interval => [
-  call('!', holdsZero(a)),
+  call('||', call('>', a[0], ZERO), call('<', a[1], ZERO)),
   call('||', call('!=', a[0], ZERO), call('!=', a[1], ZERO)),
 ]
+
+/** Whether a is surely, and whether it is possibly, above b. Both are asked so that a NaN bound leaves it open. */
+function above([aLow, aHigh]: Interval, [bLow, bHigh]: Interval, orEqual: boolean): Interval {
+  return [call(orEqual ? '>=' : '>', aLow, bHigh), call('!', call(orEqual ? '<' : '<=', aHigh, bLow))]
+}
 
 function unboundedIf(condition: Expression, [low, high]: Interval): Interval {
   return [call('piecewise', MINUS_INFINITY, condition, low), call('piecewise', INFINITY, condition, high)]
@@ -76,12 +81,13 @@ function operation(name: string, args: Interval[]): Interval {
     case 'max':
       return each(args)
     case '-':
+      return each([a, [b[1], b[0]]])
     case '>':
     case '>=':
-      return each([a, [b[1], b[0]]])
+      return above(a, b, name === '>=')
     case '<':
     case '<=':
-      return each([[a[1], a[0]], b])
+      return above(b, a, name === '<=')
     case 'neg':
       return each([[a[1], a[0]]])
     case 'acos':
@@ -91,14 +97,19 @@ function operation(name: string, args: Interval[]): Interval {
         const products = corners('*', ends(x), ends(y))
         return products.length === 1 ? [products[0], products[0]] : hull(products)
       })
-    case '/':
-      return unboundedIf(holdsZero(b), hull(corners('/', ends(a), ends(b))))
+    case '/': {
+      // Over a divisor that starts at +0, as in 1 / (1 + K / n), a quotient is infinite on one side only.
+      const isOneSided = call('&&', call('==', call('/', ONE, b[0]), INFINITY), truth(a)[0])
+      return unboundedIf(call('&&', holdsZero(b), call('!', isOneSided)), hull(corners('/', ends(a), ends(b))))
+    }
     case '^': {
-      const hasPole = call('&&', call('<', a[0], ZERO), call('>=', a[1], ZERO), call('<', b[0], ZERO))
-      return unboundedIf(hasPole, hull(corners('^', [...ends(a), nearestZero(a)], ends(b))))
+      const hasPole = call('&&', call('>=', a[1], ZERO), call('<', b[0], ZERO))
+      // The powers of a negative number alternate in sign.
+      const isWild = call('&&', call('<', a[0], ZERO), call('||', hasPole, call('<', b[0], b[1])))
+      return unboundedIf(isWild, hull(corners('^', [...ends(a), nearestZero(a)], ends(b))))
     }
     case '==': {
-      const overlap = call('&&', call('<=', a[0], b[1]), call('<=', b[0], a[1]))
+      const overlap = call('&&', above(a, b, true)[1], above(b, a, true)[1])
       return [call('&&', call('==', a[0], b[1]), call('==', a[1], b[0])), overlap]
     }
     case '!=':

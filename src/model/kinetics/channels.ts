@@ -36,6 +36,8 @@ export interface Kinetics {
   readonly channels: readonly Channel[]
   /** Species that are consumed but stand in no rate law, and are therefore taken to be unlimited. */
   readonly placeholders: readonly string[]
+  /** The parameters that stoichiometries read, with the values that the channels were made for. */
+  readonly builtIn: ReadonlyMap<string, number>
 }
 
 const known = new WeakMap<Network, Kinetics>()
@@ -49,7 +51,8 @@ export function kineticsOf(network: Network): Kinetics {
 function analyze(network: Network): Kinetics {
   const inline = withoutAssignments(network)
   const changing = new Set(network.species.filter(({ fixed }) => !fixed).map(({ name }) => name))
-  const amountsOf = stoichiometryReader(network, inline)
+  const builtIn = new Map<string, number>()
+  const amountsOf = stoichiometryReader(network, inline, builtIn)
   const sides = network.reactions.map((reaction) =>
     [reaction.reactants, reaction.products].map((side) => amountsOf(reaction, side)),
   )
@@ -58,6 +61,9 @@ function analyze(network: Network): Kinetics {
   )
 
   const used = laws.reduce((names, law) => namesIn(law, names), new Set<string>())
+  // Mass action reads its reactants, even where a constant of 0 has wiped them from its law.
+  for (const { rate, reactants } of network.reactions)
+    if (rate.kind === 'mass-action') for (const { species } of reactants) used.add(species)
   const consumed = new Set(sides.flatMap(([reactants, products]) => surplus(reactants, products)))
   const placeholders = [...changing].filter((name) => consumed.has(name) && !used.has(name))
   for (const name of placeholders) changing.delete(name)
@@ -70,7 +76,11 @@ function analyze(network: Network): Kinetics {
     const parts =
       form || delay
         ? undefined
-        : splitNetLaw(laws[j], isCounted, surplus(reactants, products), surplus(products, reactants))
+        : splitNetLaw(laws[j], isCounted, {
+            uses: surplus(reactants, products),
+            makes: surplus(products, reactants),
+            products: [...products.keys()],
+          })
     const rate = (propensity: Expression, shape = productForm(propensity, isCounted)) => ({
       propensity,
       form: shape,
@@ -84,7 +94,7 @@ function analyze(network: Network): Kinetics {
       { name: `${name} (reverse)`, reactants: products, products: reactants, ...backward },
     ]
   })
-  return { network, counted: changing, channels, placeholders }
+  return { network, counted: changing, channels, placeholders, builtIn }
 }
 
 /** The species of which `side` has more than `other`. */
@@ -108,6 +118,7 @@ export function treeOfFactor({ species, offset }: Factor): Expression {
 function stoichiometryReader(
   network: Network,
   inline: (node: Expression) => Expression,
+  builtIn: Map<string, number>,
 ): (reaction: Reaction, side: readonly Participant[]) => Amounts {
   const fixed = new Set(network.species.filter((species) => species.fixed).map(({ name }) => name))
   const varying = new Set([
@@ -119,7 +130,9 @@ function stoichiometryReader(
   let values: Map<string, number> | undefined
   const lookUp = (name: string): number => {
     values ??= initialValues(network)
-    return varying.has(name) ? Number.NaN : (values.get(name) as number)
+    if (varying.has(name)) return Number.NaN
+    builtIn.set(name, values.get(name) as number)
+    return values.get(name) as number
   }
   return (reaction, side) =>
     new Map(

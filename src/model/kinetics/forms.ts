@@ -1,6 +1,5 @@
-import { product, quotient, sum } from '../expression/algebra.ts'
-import { format } from '../expression/format.ts'
-import { constant, type Expression, namesIn } from '../expression/tree.ts'
+import { product, quotient, sum, ZERO } from '../expression/algebra.ts'
+import { constant, type Expression, isConstant, namesIn } from '../expression/tree.ts'
 
 /** A tree as a product over a product. */
 interface Fraction {
@@ -11,9 +10,15 @@ interface Fraction {
 /** Whole powers up to this one are written out as repeated factors. */
 const HIGHEST_POWER = 8
 
+/** The value of a constant, with or without a minus sign before it, and NaN for anything else. */
+function numberOf(node: Expression): number {
+  if (node.kind === 'call' && node.name === 'neg') return -numberOf(node.args[0])
+  return node.kind === 'constant' ? node.value : Number.NaN
+}
+
 function fractionOf(node: Expression, above: Expression[] = [], below: Expression[] = []): Fraction {
   const { name, args } = node.kind === 'call' ? node : { name: '', args: [] }
-  const exponent = name === '^' && args[1].kind === 'constant' ? args[1].value : Number.NaN
+  const exponent = name === '^' ? numberOf(args[1]) : Number.NaN
   if (name === '*') for (const arg of args) fractionOf(arg, above, below)
   else if (name === '/') {
     fractionOf(args[0], above, below)
@@ -21,8 +26,9 @@ function fractionOf(node: Expression, above: Expression[] = [], below: Expressio
   } else if (name === 'neg') {
     above.push(constant(-1))
     fractionOf(args[0], above, below)
-  } else if (Number.isInteger(exponent) && exponent >= 1 && exponent <= HIGHEST_POWER) {
+  } else if (Number.isInteger(exponent) && Math.abs(exponent) <= HIGHEST_POWER) {
     for (let i = 0; i < exponent; i++) fractionOf(args[0], above, below)
+    for (let i = 0; i > exponent; i--) fractionOf(args[0], below, above)
   } else above.push(node)
   return { above, below }
 }
@@ -92,6 +98,11 @@ function factorOf(node: Expression, isSpecies: (name: string) => boolean): Facto
   return Number.isInteger(offset) && offset >= 0 ? { species: first.term.name, offset } : undefined
 }
 
+/** The sign of a fraction's constants. */
+function signOf({ above, below }: Fraction): number {
+  return (-1) ** [...above, ...below].filter((factor) => factor.kind === 'constant' && factor.value < 0).length
+}
+
 /** The terms of a sum, with every minus sign and negative constant drawn out. */
 function signedTerms(node: Expression, sign = 1): { term: Expression; sign: number }[] {
   if (node.kind === 'call' && node.name === '+') return node.args.flatMap((arg) => signedTerms(arg, sign))
@@ -99,40 +110,65 @@ function signedTerms(node: Expression, sign = 1): { term: Expression; sign: numb
     return [...signedTerms(node.args[0], sign), ...signedTerms(node.args[1], -sign)]
   if (node.kind === 'call' && node.name === 'neg') return signedTerms(node.args[0], -sign)
   const { above, below } = fractionOf(node)
-  const negatives = [...above, ...below].filter((factor) => factor.kind === 'constant' && factor.value < 0).length
-  if (negatives % 2 === 0) return [{ term: node, sign }]
+  if (signOf({ above, below }) > 0) return [{ term: node, sign }]
   return [{ term: treeOf({ above: [constant(-1), ...above], below }), sign: -sign }]
 }
 
+/** The species of which a reaction leaves fewer, those of which it leaves more, and all its products. */
+export interface Roles {
+  readonly uses: readonly string[]
+  readonly makes: readonly string[]
+  readonly products: readonly string[]
+}
+
+const baseOf = (node: Expression): Expression => (node.kind === 'call' && node.name === '^' ? node.args[0] : node)
+
 /**
- * Splits a net rate, such as `V * (kf * A - kr * B) / (1 + A)`, into its forward and its backward rate.
+ * Splits a net rate, such as `V * (kf * A - kr * B) / (1 + A)` or a sum of such, into its forward and its backward rate.
  *
- * The law must have one factor that is a difference, and what is subtracted must be able to be the rate of the reverse
- * reaction: it depends on something that the reaction `makes`, if there is any, and is not proportional to what the
- * reaction `uses` up. So `k * A * (total - B)`, where a conserved species has been eliminated, stays whole.
+ * Just one factor must be a difference in which what is subtracted can be the rate of the reverse reaction: it depends
+ * on something that the reaction makes, if there is any, and does not need what the reaction uses up. So
+ * `k * A * (total - B)`, where a conserved species has been eliminated, stays whole. Beside other differences, or as
+ * one term of several, what is added must also depend on a reactant, so `(1 - M) / (K + 1 - M)` stays whole too.
  */
 export function splitNetLaw(
   law: Expression,
   isSpecies: (name: string) => boolean,
-  uses: readonly string[],
-  makes: readonly string[],
+  roles: Roles,
+  isTerm = false,
 ): [Expression, Expression] | undefined {
-  const { above, below } = fractionOf(law)
-  const isDifference = (factor: Expression): boolean =>
-    mentions(factor, isSpecies) && new Set(signedTerms(factor).map(({ sign }) => sign)).size === 2
-  const [difference, ...others] = above.filter(isDifference)
-  if (!difference || others.length > 0) return undefined
-  const common = above.filter((factor) => factor !== difference)
-  const [{ term: scale, sign: overall }] = signedTerms(product(common.filter((factor) => factor.kind === 'constant')))
-  const rest = [scale, ...common.filter((factor) => factor.kind !== 'constant')]
-
-  const terms = signedTerms(difference)
-  const [added, subtracted] = [overall, -overall].map((wanted) =>
-    sum(terms.filter(({ sign }) => sign === wanted).map(({ term }) => term)),
+  const { uses, makes, products } = roles
+  const fraction = fractionOf(law)
+  const overall = signOf(fraction)
+  const [above, below] = [fraction.above, fraction.below].map((factors) =>
+    factors.map((factor) => (factor.kind === 'constant' ? constant(Math.abs(factor.value)) : factor)),
   )
-  const [forward, backward] = [added, subtracted].map((part) => canceled(fractionOf(part, [...rest], [...below])))
-  const reverses =
-    (makes.length === 0 || mentions(subtracted, (name) => makes.includes(name))) &&
-    !backward.above.some((factor) => uses.includes(format(factor)))
-  return reverses ? [treeOf(forward), treeOf(backward)] : undefined
+  const isDifference = (factor: Expression): boolean =>
+    new Set(signedTerms(factor).map(({ sign }) => sign)).size === 2 && mentions(factor, isSpecies)
+
+  const splits = above.flatMap((factor, i): [Expression, Expression][] => {
+    const terms = signedTerms(factor, overall)
+    if (terms.length < 2 || !mentions(factor, isSpecies)) return []
+    const parts = terms.map(
+      ({ term, sign }) =>
+        splitNetLaw(product([constant(sign), term]), isSpecies, roles, true) ??
+        (sign > 0 ? [term, ZERO] : [ZERO, term]),
+    )
+    const [added, subtracted] = [0, 1].map((side) => sum(parts.map((part) => part[side])))
+    if (isConstant(added, 0) || isConstant(subtracted, 0)) return []
+    if (makes.length > 0 && !mentions(subtracted, (name) => makes.includes(name))) return []
+    const rest = above.toSpliced(i, 1)
+    const addsReactant = mentions(added, (name) => uses.includes(name))
+    if (!addsReactant && (isTerm || [...rest, ...below].map(baseOf).some(isDifference))) return []
+
+    const [forward, backward] = [added, subtracted].map((part) => canceled(fractionOf(part, [...rest], [...below])))
+    // The reverse of 3 X -> 2 X does need X. It differs from the - 1 in X (X - 1) by having a constant of its own.
+    const inAdded = namesIn(added)
+    const isOwnRate = addsReactant && mentions(subtracted, (name) => !inAdded.has(name))
+    const needsReactant = backward.above
+      .flatMap((each) => fractionOf(baseOf(each)).above)
+      .some((each) => each.kind === 'name' && uses.includes(each.name) && !(isOwnRate && products.includes(each.name)))
+    return needsReactant ? [] : [[treeOf(forward), treeOf(backward)]]
+  })
+  return splits.length === 1 ? splits[0] : undefined
 }
