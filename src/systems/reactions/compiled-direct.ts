@@ -117,9 +117,10 @@ function emit({ species, variables, doubtful, endangered, interrupt }: Plan, sta
       for (const j of doubtful) stopIf(rates[j].compare('lt', 0), Outcome.badPropensity)
       const { sums, total } = partialSums(body, rates, coefficients)
       stopIf(total.compare('lt', Infinity).unary('not'), Outcome.badPropensity)
-      const next = body.let(since.add(wait.div(total)))
-      stopIf(next.compare('le', until).unary('not'), Outcome.arrived)
       stopIf(fired.compare('ge', tries), Outcome.paused)
+      // With no molecules left, rates such as n (n - 1) add up to -0.
+      const next = body.let(since.add(wait.div(total.unary('abs'))))
+      stopIf(next.compare('le', until).unary('not'), Outcome.arrived)
 
       // The channel is the number of partial sums at or below the target. A lane that compares true holds -1.
       const target = body.let(stream.uniform().mul(total).splat())

@@ -13,7 +13,7 @@ export function isNearWhole(amount: number): boolean {
 /** Why an amount cannot be a count of molecules, as the end of a sentence about it. */
 export function countProblem(amount: number): string | undefined {
   if (!(amount >= 0)) return `is ${brief(amount)}, but a count of molecules must be 0 or more.`
-  if (amount > 2 ** 53) return `is ${brief(amount)}. Counts past 2^53 cannot be held exactly: use the method ode.`
+  if (amount >= 2 ** 53) return `is ${brief(amount)}. Counts past 2^53 cannot be held exactly: use the method ode.`
   if (isNearWhole(amount)) return undefined
   return `is ${amount}, but a stochastic method counts whole molecules. Say how many make one unit with --scale N or --scale avogadro (the option scale), or use the method ode.`
 }

@@ -46,14 +46,14 @@ export function explain(context: Context, state: ModelState, sampler: Sampler, o
   const hasBadCoefficient = ({ form }: Channel): boolean =>
     form !== undefined && isBad(evaluate(form.coefficient, state.lookUp))
   const bad = channels.find((channel) => isBad(propensityNow(state, channel)) || hasBadCoefficient(channel))
-  const { name, propensity } = bad ?? culprit
+  const { name, propensity, form } = bad ?? culprit
   const inputs = [...namesIn(propensity)]
     .filter((each) => !each.startsWith('<'))
     .map((each) => `${each} = ${brief(state.lookUp(each))}`)
   const rate = bad ? propensityNow(state, bad) : Infinity
   const verdict = rate <= 0 ? 'is negative' : bad ? `is ${rate}` : 'has no finite bound'
   const remedy =
-    rate <= 0
+    rate <= 0 && !form
       ? 'It cannot be split into a forward and a backward rate: write those as two reactions, or use the method ode.'
       : 'Mend the law or its values.'
   return failure(

@@ -45,6 +45,8 @@ export class ModelState {
   readonly #evaluateRules: () => Float64Array
   /** The parameters that rules or events change, and those that are derived from others. */
   readonly #variables: { name: string; slot: number }[]
+  /** The slots whose values have a history, so that their initial value no longer tells what they are. */
+  readonly #evolving: ReadonlySet<number>
   /** The values at time 0, for the parameters that the user had chosen at `#chosenVersion`. */
   #initial = new Float64Array(0)
   #chosenVersion = -1
@@ -80,6 +82,11 @@ export class ModelState {
       this.values,
     )
     const targets = new Set(network.events.flatMap(({ assignments }) => assignments.map(({ target }) => target)))
+    this.#evolving = new Set(
+      quantities.flatMap(({ name, rule }, slot) =>
+        slot < network.species.length || rule || targets.has(name) ? [slot] : [],
+      ),
+    )
     this.#variables = network.parameters
       .filter(({ name, rule, initial }) => rule || targets.has(name) || initial.kind !== 'constant')
       .map(({ name }) => ({ name, slot: this.slot(name) }))
@@ -121,22 +128,24 @@ export class ModelState {
     if (changed) this.time = time
     changed = this.store.adopt() || changed || this.store.volume !== values[this.#volume]
     values[this.#volume] = this.store.volume
+    const { species, parameters } = this.network
+    for (let i = 0, slot = species.length; i < parameters.length; i++, slot++) {
+      const value = params[parameters[i].name]
+      changed ||= !Object.is(value, values[slot])
+      values[slot] = value
+    }
     if (chosen.version === this.#chosenVersion) return changed
 
-    // What is derived from a parameter follows it. Before the run has begun, that goes for initial amounts too.
-    const [before, earlier] = [this.#initial, values.slice()]
+    // What is derived from a parameter follows it. Before the run has begun, that goes for initial values too.
+    const before = this.#initial
     this.#findInitial()
-    for (let slot = this.network.species.length; slot < before.length; slot++) {
-      if (!Object.is(before[slot], this.#initial[slot])) values[slot] = this.#initial[slot]
+    for (const [slot, value] of this.#initial.entries()) {
+      if (Object.is(value, before[slot]) || (time > 0 && this.#evolving.has(slot))) continue
+      if (slot < species.length) this.store.assign?.(species[slot].name, value)
+      changed ||= !Object.is(value, values[slot])
+      values[slot] = value
     }
-    for (const [slot, { name }] of time === 0 ? this.network.species.entries() : []) {
-      if (Object.is(before[slot], this.#initial[slot])) continue
-      this.store.assign?.(name, this.#initial[slot])
-      values[slot] = this.#initial[slot]
-    }
-    for (const { name, slot } of this.#variables)
-      if (!Object.is(params[name], earlier[slot])) values[slot] = params[name]
-    return changed || values.some((value, slot) => !Object.is(value, earlier[slot]))
+    return changed
   }
 
   /** Brings the assigned quantities up to date, and hands the species and the parameters to the simulation. */

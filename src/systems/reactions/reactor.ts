@@ -3,6 +3,7 @@ import type { Context } from '../../core/system.ts'
 import { kineticsOf } from '../../model/kinetics/channels.ts'
 import { fluxesOf, rateRulesOf } from '../../model/kinetics/rate-equations.ts'
 import type { Network } from '../../model/network.ts'
+import { InputError } from '../../support/errors.ts'
 import { adaptiveSampler } from './adaptive.ts'
 import { compiledDirect } from './compiled-direct.ts'
 import { countProblem, isNearWhole } from './counts.ts'
@@ -19,6 +20,8 @@ import { Watchdog } from './watchdog.ts'
 
 /** Tries in one call of a sampler. Engines optimize a kernel between calls, and the watchdog looks in then. */
 const TRIES = 2 ** 16
+/** So many stops for events take about as long as a few such calls. */
+const STOPS = 2 ** 13
 
 /** A network in a simulation: its state, its events, and the sampler that moves it on between them. */
 export class Reactor {
@@ -31,6 +34,7 @@ export class Reactor {
   /** The species that must be whole numbers, and their slots. */
   readonly #whole: ReadonlySet<string>
   readonly #wholeSlots: number[]
+  readonly #builtIn: ReadonlyMap<string, number>
   #isNewRun = true
 
   constructor(
@@ -48,6 +52,7 @@ export class Reactor {
     this.#state = state
     this.#whole = countsWhole(method) ? counted : new Set()
     this.#wholeSlots = [...this.#whole].map((name) => state.slot(name))
+    this.#builtIn = isDeterministic(method) ? new Map() : kineticsOf(network).builtIn
     const motion = {
       flows: (name: string) => flowing.has(name),
       jumps: (name: string) => counted.has(name),
@@ -89,6 +94,7 @@ export class Reactor {
     // An event at t = 0.3 must be reached by a step from 0.2, whatever the rounding of the sum.
     const until = events ? Number((this.#context.time + dt).toPrecision(15)) : this.#context.time + dt
     if (state.adopt() || this.#isNewRun) {
+      this.#refuseNewStoichiometry()
       this.#roundCounts()
       events?.process()
       sampler.restart(this.#isNewRun)
@@ -96,13 +102,15 @@ export class Reactor {
     }
 
     const tries = events?.afterEveryFiring ? 1 : TRIES
-    for (let arrived = false; !arrived; ) {
+    for (let arrived = false, stops = 1; !arrived; stops++) {
       const stop = events?.nextStop(until) ?? until
       const outcome = sampler.advance(stop, tries)
-      if (outcome === Outcome.paused && tries > 1) this.#watchdog.paused(until)
-      else if (outcome !== Outcome.arrived && outcome !== Outcome.paused && outcome !== Outcome.interrupted) {
+      if (outcome !== Outcome.arrived && outcome !== Outcome.paused && outcome !== Outcome.interrupted) {
+        // A count that has outgrown the whole numbers is the cause of whatever followed.
+        this.#roundCounts()
         throw explain(this.#context, state, sampler, outcome)
       }
+      if ((outcome === Outcome.paused && tries > 1) || stops % STOPS === 0) this.#watchdog.paused(until)
       if (events?.process()) sampler.restart(false)
       arrived = outcome === Outcome.arrived && stop === until
     }
@@ -126,6 +134,15 @@ export class Reactor {
         for (const { name } of (!this.#isNewRun && sampler.underway?.()) || []) running[name] = (running[name] ?? 0) + 1
         return running
       },
+    }
+  }
+
+  #refuseNewStoichiometry(): void {
+    for (const [name, value] of this.#builtIn) {
+      if (this.#state.lookUp(name) === value) continue
+      throw new InputError(
+        `${this.#state.network.name}: ${name} sets a stoichiometry, which the method ${this.#method} has fixed with ${name} = ${value}. Change it in the model, or use the method ode.`,
+      )
     }
   }
 

@@ -28,13 +28,14 @@ export class TimeSwitches {
     )
     const bounds = memory.allocate(Float64Array, 2 * state.values.length)
     const slot = 2 * state.slot(TIME)
-    this.#isSteady = (from, to) => {
+    const isOpen = (id: number, from: number, to: number): boolean => {
       bounds[slot] = from
       bounds[slot + 1] = to
-      for (let id = 0; id < this.jumps.length; id++)
-        if (table(id, state.values.byteOffset, bounds.byteOffset) !== 0) return false
-      return true
+      return table(id, state.values.byteOffset, bounds.byteOffset) !== 0
     }
+    // What is open even at both ends compares NaN, and no search would ever settle it.
+    this.#isSteady = (from, to) =>
+      this.jumps.every((_, id) => !isOpen(id, from, to) || (isOpen(id, from, from) && isOpen(id, to, to)))
   }
 
   /** The first time after `from` at which something may have switched, or Infinity if there is none up to `limit`. */

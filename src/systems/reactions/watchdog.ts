@@ -2,13 +2,15 @@ import type { Context } from '../../core/system.ts'
 import { brief } from '../../support/words.ts'
 import { failure, propensityNow } from './failures.ts'
 import type { ModelState } from './model-state.ts'
-import type { Sampler } from './sampler.ts'
+import { type Sampler, Tally } from './sampler.ts'
 
 /** In pauses of a sampler, each some 65,000 firings: when a run is first judged, and when an explosion is stopped. */
 const FIRST_JUDGED = 2 ** 9
 const PATIENCE = 2 ** 13
 /** Work that would take this many pauses, or about a week, is hopeless. */
 const HOPELESS = 3e8
+/** And this many, or about an hour, may be waited for. */
+const SOON = 2e6
 
 /**
  * Notices a run that will not end: one whose firings multiply without bound, or whose time hardly moves.
@@ -23,6 +25,8 @@ export class Watchdog {
   #lastGain = 0
   /** Doublings in a row that gained hardly more time than the one before. */
   #stagnant = 0
+  #lastFirings = 0
+  #lastAmounts = new Float64Array(0)
 
   constructor(context: Context, state: ModelState, sampler: Sampler) {
     this.#context = context
@@ -31,7 +35,7 @@ export class Watchdog {
   }
 
   restart(): void {
-    this.#pauses = this.#lastTime = this.#lastGain = this.#stagnant = 0
+    this.#pauses = this.#lastTime = this.#lastGain = this.#stagnant = this.#lastFirings = 0
   }
 
   paused(until: number): void {
@@ -42,9 +46,11 @@ export class Watchdog {
     this.#stagnant = gain <= 1.3 * this.#lastGain ? this.#stagnant + 1 : 0
     this.#lastTime = time
     this.#lastGain = gain
-    if (pauses < FIRST_JUDGED) return
+    const { doublingsToUseUp, hasGrown } = this.#compareAmounts()
+    // However fast a burst is, it ends with its reactants.
+    if (pauses < FIRST_JUDGED || (pauses / 2) * doublingsToUseUp < SOON) return
 
-    const explodes = this.#stagnant >= 6
+    const explodes = this.#stagnant >= 6 && hasGrown
     const doublingsLeft = (until - time) / gain
     const remedy = 'Check the model, stop earlier, or use the method tau-leap or ode.'
     if (explodes && (pauses >= PATIENCE || doublingsLeft > 16)) {
@@ -61,6 +67,22 @@ export class Watchdog {
       this.#context.warn(
         `${this.#state.network.name}: reactions fire faster and faster, and the run may never end. ${remedy}`,
       )
+  }
+
+  /** Since the work last doubled: whether the molecules have multiplied, and how long those that dwindle will last. */
+  #compareAmounts(): { doublingsToUseUp: number; hasGrown: boolean } {
+    const amounts = this.#state.values.slice(0, this.#state.network.species.length)
+    const firings = this.#sampler.tallies[Tally.firings]
+    let [left, fall, rise] = [0, 0, 0]
+    for (const [i, before] of this.#lastAmounts.entries()) {
+      if (amounts[i] < before) left += amounts[i]
+      fall += Math.max(0, before - amounts[i])
+      rise += Math.max(0, amounts[i] - before)
+    }
+    const noise = firings > 0 ? 10 * Math.sqrt(firings - this.#lastFirings) : Infinity
+    this.#lastAmounts = amounts
+    this.#lastFirings = firings
+    return { doublingsToUseUp: fall > noise ? left / fall : Infinity, hasGrown: rise > noise }
   }
 
   #busiest(): string {

@@ -17,6 +17,7 @@ export function open(search: Search): void {
 
 export function restart(): void {
   urn.empty()
+  carried = 0
   for (let j = 0; j < net.firstTimed; j++) urn.set(j, net.propensity(j))
 }
 
@@ -88,17 +89,22 @@ export function chooseByFrequency(): i32 {
 // The direct method for rates that vary in time: the next firing comes when the integral of the total rate reaches
 // an exponential variate. Between firings the urn holds only the channels that do not vary.
 
-let reached = false
+/** What is left of the variate at the time that was drawn. If any is, the search has only paused there. */
+let unspent: f64 = 0
+/** Where a search pauses depends on its variate, so a fresh one would bias the wait: it goes on with the rest. */
+let carried: f64 = 0
 
 export function nextByIntegral(): f64 {
-  const budget = exponential(net.stream)
+  const budget = carried > 0 ? carried : exponential(net.stream)
   const time = integrate(ALL_TIMED, urn.total, net.now, Infinity, budget)
-  reached = spent >= budget
+  unspent = budget - spent
+  carried = 0
   return time
 }
 
 export function chooseAtThisTime(): i32 {
-  if (!reached) return -1
+  carried = unspent
+  if (carried > 0) return -1
   for (let j = net.firstTimed; j < net.channels; j++) urn.set(j, net.propensity(j))
   const chosen = choose()
   for (let j = net.firstTimed; j < net.channels; j++) urn.set(j, 0)

@@ -104,6 +104,8 @@ function addUp(): void {
 
 export function advanceExact(until: f64, tries: i32): net.Outcome {
   for (let left = tries; !net.faulty; left--) {
+    // This comes first, since the last firing may have moved the time at which the caller must stop.
+    if (left === 0) return net.Outcome.Paused
     if (!(pending >= 0)) pending = nextTime()
     if (net.faulty) break
     // With nothing that can fire, a wait of 0 / 0 is one without end.
@@ -111,7 +113,6 @@ export function advanceExact(until: f64, tries: i32): net.Outcome {
     const completes = underway.earliest <= pending
     const next = completes ? underway.earliest : pending
     if (next > until) return net.Outcome.Arrived
-    if (left === 0) return net.Outcome.Paused
     net.setNow(next)
     pending = NaN
 

@@ -10,6 +10,8 @@ const TOLERANCE: f64 = 1e-8
 /** A jump is cornered until it can hide no more than this many firings, and a steep smooth stretch likewise. */
 const UNSEEN_AT_JUMP: f64 = 1e-11
 const UNSEEN_IF_SMOOTH: f64 = 1e-4
+/** Unless as few are at stake, a rate's bounds may exceed what the nodes of a panel see by only this share. */
+const UNSEEN_SHARE: f64 = 1.0 / 16
 /** A search for a firing pauses after so many panels, since the firing may never come. */
 const MOST_PANELS = 16
 const LONGEST_PANEL: f64 = 1e300
@@ -23,6 +25,11 @@ let steady: f64 = 0
 /** After `panel`. */
 let error: f64 = 0
 let lastRate: f64 = 0
+/** The extremes of the rate: at the nodes after `panel`, and by its bounds after `isTame`. */
+let leastSeen: f64 = 0
+let mostSeen: f64 = 0
+let leastPossible: f64 = 0
+let mostPossible: f64 = 0
 
 /** NaN if a law is negative or not finite then. That is a fault only once the run gets there. */
 function rateAt(time: f64): f64 {
@@ -32,6 +39,8 @@ function rateAt(time: f64): f64 {
     const rate = net.variantOf(j, net.Variant.Value)
     sum += rate >= 0 && rate < Infinity ? rate : NaN
   }
+  leastSeen = min(leastSeen, sum)
+  mostSeen = max(mostSeen, sum)
   return sum
 }
 
@@ -39,6 +48,7 @@ function rateAt(time: f64): f64 {
 function panel(from: f64, rateAtStart: f64, to: f64): f64 {
   const half = (to - from) / 2
   const middle = from + half
+  leastSeen = mostSeen = rateAtStart
   const outer = rateAt(middle - half * sqrt(2.0 / 3)) + rateAt(middle + half * sqrt(2.0 / 3))
   const inner = rateAt(middle - half / sqrt(5.0)) + rateAt(middle + half / sqrt(5.0))
   const center = rateAt(middle)
@@ -52,14 +62,23 @@ function panel(from: f64, rateAtStart: f64, to: f64): f64 {
 /** Whether the laws' bounds show that no jump or spike can lie between the nodes of a panel. */
 function isTame(from: f64, to: f64): bool {
   net.setTimeBounds(from, to)
+  leastPossible = mostPossible = steady
   for (let j = first; j < end; j++) {
     const high = net.variantOf(j, net.Variant.HighInTime)
     const range = high - net.variantOf(j, net.Variant.LowInTime)
+    leastPossible += high - range
+    mostPossible += high
     if (range * (to - from) <= UNSEEN_AT_JUMP) continue
     if (net.variantOf(j, net.Variant.Smooth) === 0) return false
     if (!(range * (to - from) <= UNSEEN_IF_SMOOTH || (range <= high / 2 && high < Infinity))) return false
   }
   return true
+}
+
+/** Whether a pulse on top of a steady rate, which is tame, may still lie between the nodes of the last panel. */
+function mayHidePulse(length: f64): bool {
+  const unseen = max(mostPossible - mostSeen, leastSeen - leastPossible)
+  return unseen > UNSEEN_SHARE * mostSeen && unseen * length > UNSEEN_IF_SMOOTH
 }
 
 /** The time within a panel at which the integral from its start is `wanted`, by Newton's method inside a bracket. */
@@ -102,7 +121,7 @@ export function integrate(channel: i32, constant: f64, from: f64, to: f64, budge
     length = (stop - time) / 4
     if (canSplit && !isTame(time, stop)) continue
     const whole = panel(time, rate, stop)
-    if (canSplit && !(error <= TOLERANCE * max(1, whole))) continue
+    if (canSplit && (!(error <= TOLERANCE * max(1, whole)) || mayHidePulse(stop - time))) continue
     if (!(whole >= 0)) {
       time = stop
       break

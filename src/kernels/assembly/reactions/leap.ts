@@ -1,23 +1,28 @@
 import { addFloat, float, integer, setFloat, setInteger } from '../access'
 import { exponential, normal, poisson, uniform } from '../random'
-import { allocate, formula } from './env'
+import { allocate } from './env'
 import * as net from './network'
 
 // The approximate methods, which fire all channels together over a step: Poisson tau-leaping with the step control and
 // the critical channels of Cao, Gillespie & Petzold (2006), and the chemical Langevin equation of Gillespie (2000).
+// Steps that are chosen as the run goes take their rates at the estimated midpoint of Gillespie (2001), which makes
+// the means accurate to second order.
 
 /** A channel that can fire fewer times than this before a reactant runs out fires exactly, one at a time. */
 const CRITICAL: f64 = 10
 /** Where a leap would hold fewer firings than this, so many exact steps are taken instead. */
 const WORTH_LEAPING: f64 = 3
 const EXACT_STEPS = 50
+/** A change of a rate that comes to fewer firings than this in a step is no reason to shorten it. */
+const FEW_FIRINGS: f64 = 0.25
 
 let langevin = false
 let fixedStep: f64 = 0
 let tolerance: f64 = 0
 let exactSteps = 0
-/** By channel. */
+/** By channel: its rate for the counts as they stand, its rate for those at the midpoint, and whether it is critical. */
 let rates: usize = 0
+let midRates: usize = 0
 let critical: usize = 0
 /** By species: the highest order of the laws that read it, its expected change, its gross turnover, and a saved count. */
 let orders: usize = 0
@@ -32,6 +37,7 @@ export function openLeap(continuous: bool, step: f64, epsilon: f64, orderBySpeci
   tolerance = epsilon
   orders = orderBySpecies
   rates = allocate(usize(net.channels) << 3)
+  midRates = allocate(usize(net.channels) << 3)
   critical = allocate(usize(net.channels) << 2)
   drift = allocate(usize(net.species) << 3)
   turnover = allocate(usize(net.species) << 3)
@@ -44,10 +50,14 @@ export function restartLeap(time: f64): void {
   exactSteps = 0
 }
 
+/** For counts that the run may never reach, so that a bad rate is no fault. */
+/* @inline */ function trialRate(j: i32): f64 {
+  return net.channel(j).law < 0 ? net.propensity(j) : net.variantOf(j, net.Variant.Value)
+}
+
 /** Between whole numbers, a law such as n (n - 1) may dip below 0 with no fault of its own. */
 function rateOf(j: i32): f64 {
-  if (!langevin || net.channel(j).law < 0) return net.propensity(j)
-  const rate = formula(net.channel(j).law, net.values, net.bounds)
+  const rate = langevin ? trialRate(j) : net.propensity(j)
   return rate < Infinity ? net.positivePart(rate) : net.fault(j)
 }
 
@@ -101,12 +111,30 @@ function stepForTime(longest: f64): f64 {
 function centerTimedRates(step: f64): void {
   setFloat(net.values, net.timeSlot, net.now + step / 2)
   for (let j = net.firstTimed; j < net.channels; j++) setFloat(rates, j, rateOf(j))
+  if (net.faulty) net.setNow(net.now + step / 2)
+}
+
+/** Fills in `midRates`, and returns whether they are within the tolerance, which a steep law's need not be. */
+function estimateMidpoint(step: f64): bool {
+  for (let i = 0; i < net.species; i++) {
+    const shift = (float(drift, i) * step) / 2
+    if (shift !== 0) setFloat(net.values, i, max(0, float(saved, i) + (langevin ? shift : nearest(shift))))
+  }
+  let close = true
+  for (let j = 0; j < net.channels; j++) {
+    const rate = integer(critical, j) ? float(rates, j) : trialRate(j)
+    setFloat(midRates, j, net.positivePart(rate))
+    const change = abs(float(midRates, j) - float(rates, j))
+    if (!(change <= tolerance * float(rates, j) || change * step <= FEW_FIRINGS)) close = false
+  }
+  memory.copy(net.values, saved, usize(net.species) << 3)
+  return close
 }
 
 /** Each extent is cut short where it would take a count below 0, which keeps every conservation law. */
-function diffuse(step: f64): void {
+function diffuse(step: f64, used: usize): void {
   for (let j = 0; j < net.channels; j++) {
-    const mean = float(rates, j) * step
+    const mean = float(used, j) * step
     if (mean === 0) continue
     const extent = mean + sqrt(mean) * normal(net.stream)
     if (net.apply(j, copysign(min(abs(extent), capacity(j, copysign(1.0, extent))), extent))) continue
@@ -116,18 +144,25 @@ function diffuse(step: f64): void {
   }
 }
 
+/** Whether a leap has jumped over the 0 of a count or, with several firings, of a law such as k (total - n). */
+function hasOvershot(firings: f64): bool {
+  for (let i = 0; i < net.species; i++) if (float(net.values, i) < 0 && float(saved, i) >= 0) return true
+  for (let j = 0; firings > 1 && j < net.channels; j++) if (net.channel(j).law >= 0 && trialRate(j) < 0) return true
+  return false
+}
+
 /** Returns the length of the leap, at most `longest`, or -1 if an exact firing lacks its reactants. */
-function leap(longest: f64): f64 {
+function leap(longest: f64, used: usize): f64 {
   let criticalRate: f64 = 0
   for (let j = 0; j < net.channels; j++) if (integer(critical, j)) criticalRate += float(rates, j)
-  memory.copy(saved, net.values, usize(net.species) << 3)
   for (let limit = longest; limit > 0; limit /= 2) {
     const wait = criticalRate > 0 ? exponential(net.stream) / criticalRate : Infinity
     const step = min(wait, limit)
+    if (used === midRates && step < longest) estimateMidpoint(step)
     let target = wait <= limit ? uniform(net.stream) * criticalRate : Infinity
     let firings: f64 = 0
     for (let j = 0; j < net.channels; j++) {
-      const rate = float(rates, j)
+      const rate = float(used, j)
       let times: f64 = 0
       if (!integer(critical, j)) times = rate > 0 ? poisson(net.stream, rate * step) : 0
       else {
@@ -138,9 +173,7 @@ function leap(longest: f64): f64 {
       if (times > 0) net.apply(j, times)
       firings += times
     }
-    let possible = true
-    for (let i = 0; i < net.species; i++) if (float(net.values, i) < 0 && float(saved, i) >= 0) possible = false
-    if (possible) {
+    if (!hasOvershot(firings)) {
       addFloat(net.tallies, net.Tally.Firings, firings)
       return step
     }
@@ -159,6 +192,7 @@ export function advanceLeap(until: f64, tries: i32): net.Outcome {
       total += float(rates, j)
       setInteger(critical, j, i32(!langevin && (exactSteps > 0 || capacity(j, 1) < CRITICAL)))
     }
+    const used = fixedStep === 0 && exactSteps === 0 ? midRates : rates
     let step = fixedStep
     if (step === 0) {
       step = exactSteps > 0 ? Infinity : stepForCounts()
@@ -168,13 +202,18 @@ export function advanceLeap(until: f64, tries: i32): net.Outcome {
     }
     // A sliver of a step, left by rounding, is not worth a step of its own.
     if (step * (1 + 1e-9) >= until - net.now) step = until - net.now
-    centerTimedRates(step)
+    if (!net.faulty) centerTimedRates(step)
+    memory.copy(saved, net.values, usize(net.species) << 3)
+    while (!net.faulty && used === midRates && !estimateMidpoint(step)) {
+      step /= 2
+      centerTimedRates(step)
+    }
     if (net.faulty) return net.Outcome.BadPropensity
 
     const whole = step === until - net.now
     const planned = step
-    if (langevin) diffuse(step)
-    else step = leap(step)
+    if (langevin) diffuse(step, used)
+    else step = leap(step, used)
     if (step < 0) return net.Outcome.NegativeCount
     net.setNow(whole && step === planned ? until : net.now + step)
     net.tally(net.Tally.Trials, 1)

@@ -1,5 +1,5 @@
 import { float, setFloat } from '../access'
-import { exponential } from '../random'
+import { exponential, uniform } from '../random'
 import { allocate } from './env'
 import { Heap } from './heap'
 import { integrate, spent } from './integrals'
@@ -8,12 +8,16 @@ import * as net from './network'
 // The next reaction method of Gibson & Bruck (2000), and for the channels that vary in time the modified one of
 // Anderson (2007): each of those has a budget, and fires when the integral of its propensity has used it up.
 
+/** A wait shorter than this share of the time has too few digits left to tell the channels' times apart. */
+const RESOLUTION: f64 = 1e-12
+
 let heap: Heap = changetype<Heap>(0)
 /** By channel: its propensity or, if it varies in time, its budget as of the time `since`. */
 let held: usize = 0
 let since: usize = 0
 /** By channel that varies: what is left of its budget at its time in the heap. If any is, it does not fire then. */
 let left: usize = 0
+let lastChange: f64 = 0
 
 export function open(): void {
   heap = Heap.create(net.channels, true)
@@ -24,6 +28,7 @@ export function open(): void {
 
 export function restart(): void {
   heap.count = 0
+  lastChange = net.now
   for (let j = 0; j < net.channels; j++) heap.push(j, drawnTime(j))
 }
 
@@ -48,9 +53,25 @@ function timeToSpend(j: i32, budget: f64): f64 {
 
 export function choose(): i32 {
   const j = heap.first
-  if (j < net.firstTimed || float(left, j) <= 0) return j
+  if (j < net.firstTimed || float(left, j) <= 0) return isCrowded() ? chooseByRate() : j
   heap.reschedule(j, timeToSpend(j, float(left, j)))
   return -1
+}
+
+/** If so, this firing is chosen as in the direct method, and all times are drawn afresh after it. */
+/* @inline */ function isCrowded(): bool {
+  return net.now - lastChange < RESOLUTION * net.now
+}
+
+function chooseByRate(): i32 {
+  let chosen = heap.first
+  let total: f64 = 0
+  for (let j = 0; j < net.channels; j++) {
+    const rate = net.propensity(j)
+    total += rate
+    if (rate > 0 && uniform(net.stream) * total < rate) chosen = j
+  }
+  return chosen
 }
 
 /** Before an effect: charges the budgets that it bears on, while their propensities are still the old ones. */
@@ -67,6 +88,11 @@ export function settleBudgets(effect: i32): void {
 }
 
 export function update(effect: i32): void {
+  if (isCrowded()) {
+    restart()
+    return
+  }
+  lastChange = net.now
   for (let k = net.changesOf(effect); k < net.changesOf(effect + 1); k++) {
     const first = net.dependentsOf(net.changedSpecies(k))
     const end = net.dependentsOf(net.changedSpecies(k) + 1)

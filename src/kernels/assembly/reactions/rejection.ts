@@ -63,15 +63,25 @@ function bound(j: i32): void {
   if (!(low >= 0)) net.lawOf(j)
   if (!(high < Infinity)) {
     narrow()
-    low = net.variantOf(j, net.Variant.Low)
-    high = net.variantOf(j, net.Variant.High)
-    for (let round = 0; !(high < Infinity) && j >= net.firstTimed && round < 200; round++) {
-      endSlabAt(net.now + (slabEnd - net.now) / 2)
-      high = net.variantOf(j, net.Variant.High)
-    }
+    low = 0
+    high = highAsCountsStand(j)
   }
   setFloat(lows, j, low)
   urn.set(j, high < Infinity ? net.positivePart(high) : net.fault(j))
+}
+
+/** Shortens the slab until a rate has a bound in it, or until it is too short for the rate to change. */
+function highAsCountsStand(j: i32): f64 {
+  while (j >= net.firstTimed && slabEnd - net.now > 2 * shortestSlab()) {
+    const high = net.variantOf(j, net.Variant.HighInTime)
+    if (high < Infinity) return high
+    endSlabAt(net.now + (slabEnd - net.now) / 2)
+  }
+  return net.propensity(j)
+}
+
+function shortestSlab(): f64 {
+  return max(net.now * 1e-15, 1e-30)
 }
 
 function endSlabAt(time: f64): void {
@@ -83,9 +93,8 @@ function startSlab(length: f64): void {
   if (length > 0) endSlabAt((floor(net.now / length + 1e-9) + 1) * length)
   else {
     for (let j = net.firstTimed; j < net.channels; j++) urn.set(j, 0)
-    const shortest = max(abs(net.now) * 1e-15, 1e-300)
-    slabLength = min(2 * max(slabLength, shortest), 1e300)
-    while (!isShortEnough() && slabLength > 2 * shortest) slabLength /= 2
+    slabLength = min(2 * max(slabLength, shortestSlab()), 1e300)
+    while (!isShortEnough() && slabLength > 2 * shortestSlab()) slabLength /= 2
   }
   for (let j = net.firstTimed; j < net.channels; j++) bound(j)
   net.tally(net.Tally.Updates, 1)
