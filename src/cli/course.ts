@@ -52,13 +52,16 @@ export async function printCourse(
     )
     const { method, times, mean, sd } = ensemble
     if (method && method !== options.method) tell(`method: ${method}`)
-    if (json) printJson({ name: source.name, method, seed, runs, time: times, mean, sd })
-    else
-      for (const piece of inPieces(csvLines(courseTable(ensemble))))
-        if (!process.stdout.write(piece)) await once(process.stdout, 'drain')
-
-    for (const file of files) file.finish()
-    for (const path of out.filter(isPng)) await savePng(path, picture ?? courseFigure(ensemble, source.name))
+    // The files come first, since a reader such as `head` ends the program. One that fails does not cost the results.
+    try {
+      for (const file of files) file.finish()
+      for (const path of out.filter(isPng)) await savePng(path, picture ?? courseFigure(ensemble, source.name))
+    } finally {
+      if (json) printJson({ name: source.name, method, seed, runs, time: times, mean, sd })
+      else
+        for (const piece of inPieces(csvLines(courseTable(ensemble))))
+          if (!process.stdout.write(piece)) await once(process.stdout, 'drain')
+    }
     for (const path of out) tell(`wrote ${path}`)
   } finally {
     for (const file of files) file.discard()

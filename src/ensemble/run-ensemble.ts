@@ -119,7 +119,10 @@ export async function runEnsemble(
     histograms,
     keepTrajectories: onTrajectory !== undefined,
   }
-  const runner = new Runner(job, build)
+  const warned = new Set<string>()
+  const runner = new Runner(job, build, (message) => {
+    if (warned.size < warned.add(message).size) onWarning(message)
+  })
   runner.onFirstRun = options.onFirstRun
   try {
     const { names } = runner
@@ -131,9 +134,7 @@ export async function runEnsemble(
     const byName = <Value>(slice: (from: number, to: number) => Value): Record<string, Value> =>
       Object.fromEntries(names.map((name, i) => [name, slice(i * times.length, (i + 1) * times.length)]))
     const total = emptyTally(names.length * times.length, histograms)
-    const warned = new Set<string>()
-    await runBlocks(job, runner, { runs, threads, onProgress }, ({ tally, trajectories, warnings }) => {
-      for (const message of warnings) if (warned.size < warned.add(message).size) onWarning(message)
+    await runBlocks(job, runner, { runs, threads, onProgress }, ({ tally, trajectories }) => {
       for (const [i, values] of trajectories.entries())
         onTrajectory?.(
           total.runs + i,

@@ -33,7 +33,6 @@ export interface BlockResult {
   readonly tally: Tally
   /** By run. Each holds one quantity after another, at all times. */
   readonly trajectories: Float64Array[]
-  readonly warnings: string[]
 }
 
 /** Runs blocks of one job on this thread, reusing one simulation where it can. */
@@ -41,18 +40,20 @@ export class Runner {
   readonly names: readonly string[]
   /** The first block always runs on the calling thread. */
   onFirstRun: ((sim: Simulation) => void) | undefined
+  /** Gets each warning when it is given, so that a long or a failing run does not hold it back. */
+  readonly warn: (message: string) => void
   readonly #job: Job
   readonly #build: () => Simulation
   readonly #observables: Observable[]
   readonly #reusable: boolean
-  readonly #warnings: string[] = []
   #sim: Simulation
   /** The run that the simulation stands at the start of, or -1. */
   #readyFor = 0
 
   /** `buildScene` serves a job whose source is a scene. */
-  constructor(job: Job, buildScene?: () => Simulation) {
+  constructor(job: Job, buildScene: (() => Simulation) | undefined, warn: (message: string) => void) {
     const { source } = job
+    this.warn = warn
     this.#job = job
     this.#build =
       'network' in source ? () => modelSimulation(source.network, source.options) : (buildScene as () => Simulation)
@@ -92,7 +93,7 @@ export class Runner {
       addRun(result.tally, values)
       if (keepTrajectories) result.trajectories.push(values.slice())
     }
-    return { ...result, warnings: this.#warnings.splice(0) }
+    return result
   }
 
   dispose(): void {
@@ -101,7 +102,7 @@ export class Runner {
 
   #create(run: number): Simulation {
     const sim = buildSeeded(this.#job.seed, run, this.#build)
-    return sim.on('warning', ({ message }) => this.#warnings.push(message))
+    return sim.on('warning', ({ message }) => this.warn(message))
   }
 
   #start(run: number): Simulation {

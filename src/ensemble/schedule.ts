@@ -8,6 +8,8 @@ const LARGEST_BLOCK = 256
 const LARGEST_RESULT = 1e6
 /** Workers are started once the work left is seen to be longer than this, in milliseconds. */
 const WORTH_WORKERS = 400
+/** The work left is not estimated before this many milliseconds, which go mostly to warming up. */
+const WARM_UP = 50
 /** How many blocks each thread may run ahead of the first that is unfinished. */
 const LEAD = 8
 /** How long this thread works, in milliseconds, before it lets messages and other tasks in. */
@@ -36,38 +38,54 @@ export async function runBlocks(
   const mostHelpers = canSend(job) ? Math.min((threads ?? availableThreads()) - 1, count - 1) : 0
   const finished = new Map<number, BlockResult | Error>()
   const helpers: Helper[] = []
+  /** The unfinished blocks that helpers have been given. */
+  const handedOut = new Map<number, Helper>()
   let [next, taken, done] = [0, 0, 0]
   let wake = (): void => {}
+  const started = performance.now()
 
   const mayStart = (): boolean => next < count && next < taken + LEAD * (helpers.length + 1)
 
   function finish(index: number, result: BlockResult | Error): void {
+    handedOut.delete(index)
     finished.set(index, result)
     done += blockAt(index).end - blockAt(index).first
-    wake()
   }
 
   /** Each helper holds a few blocks, since this thread hears from it only between its own. */
   function feed(helper: Helper): void {
-    while (helper.ready && mayStart() && helper.load < Math.min(3, (count - next) / (helpers.length + 1))) {
+    while (mayStart() && helper.load < Math.min(helper.ready ? 3 : 1, (count - next) / (helpers.length + 1))) {
       const index = next++
-      helper.run(blockAt(index)).then((result) => finish(index, result))
+      handedOut.set(index, helper)
+      helper.run(blockAt(index)).then((result) => {
+        if (result && handedOut.has(index)) finish(index, result)
+        wake()
+      })
     }
   }
 
-  const started = performance.now()
+  /** It is called within blocks too, so that a few long runs also start side by side. */
+  function progress(runsDone: number): void {
+    onProgress?.(runsDone / runs)
+    if (helpers.length >= mostHelpers || next === count) return
+    const spent = performance.now() - started
+    if (spent < WARM_UP || (spent / runsDone) * (runs - runsDone) < WORTH_WORKERS) return
+    while (helpers.length < mostHelpers) helpers.push(startHelper(job, runner.warn))
+    helpers.forEach(feed)
+  }
+
   let turn = started
   try {
     while (taken < count) {
-      const now = performance.now()
-      if (next > 0 && ((now - started) / next) * (count - next) > WORTH_WORKERS) {
-        while (helpers.length < mostHelpers) helpers.push(startHelper(job))
-      }
-      for (const helper of helpers) feed(helper)
-      if (mayStart()) {
-        const index = next++
+      helpers.forEach(feed)
+      // This thread never waits for a helper that has not loaded the job, or that has ended.
+      const index = mayStart() ? next++ : [...handedOut].find(([, helper]) => !helper.ready)?.[0]
+      if (index !== undefined) {
         try {
-          finish(index, runner.run(blockAt(index), onProgress && ((within) => onProgress((done + within) / runs))))
+          finish(
+            index,
+            runner.run(blockAt(index), (within) => progress(done + within)),
+          )
         } catch (error) {
           finish(index, error instanceof Error ? error : new Error(String(error)))
         }

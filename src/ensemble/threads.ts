@@ -4,15 +4,17 @@ import type { Block, BlockResult, Job } from './runner.ts'
 // Node's modules are looked up at run time, so that a bundle for browsers holds no trace of them.
 const node = globalThis.process?.getBuiltinModule?.bind(globalThis.process)
 
-export type Reply = 'ready' | BlockResult | { readonly failure: string; readonly message: string }
+export type Reply =
+  'ready' | BlockResult | { readonly warning: string } | { readonly failure: string; readonly message: string }
 
 /** A worker thread that runs blocks of one job, in the order given. */
 export interface Helper {
-  /** It has loaded the job. One that cannot never becomes ready, and the others do its share. */
+  /** It has loaded the job, and is still alive. */
   readonly ready: boolean
   /** Blocks that it has been given and has not finished. */
   readonly load: number
-  run(block: Block): Promise<BlockResult | Error>
+  /** Gives nothing if the worker ends first. */
+  run(block: Block): Promise<BlockResult | Error | undefined>
   stop(): void
 }
 
@@ -31,11 +33,11 @@ export function canSend({ source, report }: Job): boolean {
   )
 }
 
-export function startHelper(job: Job): Helper {
+export function startHelper(job: Job, warn: (message: string) => void): Helper {
   const { Worker } = (node as NonNullable<typeof node>)('node:worker_threads')
   // Flags such as --input-type or --eval suit only the main thread.
   const worker = new Worker(new URL('./worker.js', import.meta.url), { workerData: job, execArgv: [] })
-  const waiting: ((result: BlockResult | Error) => void)[] = []
+  const waiting: ((result?: BlockResult | Error) => void)[] = []
   const helper = {
     ready: false,
     get load() {
@@ -43,21 +45,24 @@ export function startHelper(job: Job): Helper {
     },
     run(block: Block) {
       worker.postMessage(block)
-      return new Promise<BlockResult | Error>((resolve) => waiting.push(resolve))
+      return new Promise<BlockResult | Error | undefined>((resolve) => waiting.push(resolve))
     },
     stop: () => void worker.terminate(),
   }
   worker.on('message', (reply: Reply) => {
     if (reply === 'ready') helper.ready = true
+    else if ('warning' in reply) warn(reply.warning)
     else if (!('failure' in reply)) waiting.shift()?.(reply)
     else
       waiting.shift()?.(
         new ([InputError, SimulationError].find(({ name }) => name === reply.failure) ?? Error)(reply.message),
       )
   })
-  worker.on('error', (error) => {
+  // Whatever has ended a worker, the calling thread takes over its blocks, and meets the fault itself if it is real.
+  worker.on('error', () => {})
+  worker.on('exit', () => {
     helper.ready = false
-    for (const resolve of waiting.splice(0)) resolve(error)
+    for (const resolve of waiting) resolve()
   })
   return helper
 }

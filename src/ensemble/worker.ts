@@ -6,15 +6,16 @@ import type { Reply } from './threads.ts'
 
 const job: Job = workerData
 const reply = (message: Reply): void => parentPort?.postMessage(message)
+const warn = (warning: string): void => reply({ warning })
 
 async function load(): Promise<Runner> {
   const { source } = job
-  if ('network' in source) return new Runner(job)
+  if ('network' in source) return new Runner(job, undefined, warn)
   const exported = Object.values<Buildable | Buildable[]>(await import(source.url as string)).flat()
   const build = exported.find((each) => each?.name === source.scene && each.build)?.build as NonNullable<
     Buildable['build']
   >
-  return new Runner(job, () => build(source.params as never))
+  return new Runner(job, () => build(source.params as never), warn)
 }
 
 const runner = await load()
