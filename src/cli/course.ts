@@ -6,6 +6,7 @@ import { inPieces, OutputFile, savePng } from '../io/files.ts'
 import { courseFigure, courseTable } from '../io/pictures.ts'
 import { isSpread, speciesFigure } from '../io/space-figure.ts'
 import type { Network } from '../model/network.ts'
+import { HYBRIDS } from '../simulation/hybrid.ts'
 import type { Simulation } from '../simulation/simulation.ts'
 import type { RunFlags } from './flags.ts'
 import { printJson, tell, warn, withProgress } from './terminal.ts'
@@ -50,8 +51,9 @@ export async function printCourse(
         onTrajectory: files.length > 0 ? onTrajectory : undefined,
       }),
     )
-    const { method, times, mean, sd } = ensemble
-    if (method && method !== options.method) tell(`method: ${method}`)
+    const { times, mean, sd } = ensemble
+    const method = HYBRIDS.find((name) => name === flags.method) ?? ensemble.method
+    if (method && method !== flags.method) tell(`method: ${method}`)
     // The files come first, since a reader such as `head` ends the program. One that fails does not cost the results.
     try {
       for (const file of files) file.finish()

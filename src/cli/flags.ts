@@ -31,6 +31,10 @@ export const MODEL_FLAGS = [
   'scale',
   'step',
   'tolerance',
+  'threshold',
+  'rate',
+  'subcells',
+  'dt',
   'lattice',
   'size',
   'periodic',
@@ -54,6 +58,10 @@ export interface RunFlags extends CommonFlags, SpaceFlags {
   scale?: Scale
   step?: number
   tolerance?: number
+  threshold?: number
+  rate?: number
+  subcells?: number
+  dt?: number
   volume?: number
   out?: string[]
 }

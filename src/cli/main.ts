@@ -1,8 +1,8 @@
 #!/usr/bin/env node
 import { createRequire } from 'node:module'
 import { Command, CommanderError } from 'commander'
+import { MODEL_METHODS } from '../simulation/model-simulation.ts'
 import { InputError, SimulationError } from '../support/errors.ts'
-import { METHODS } from '../systems/reactions/methods.ts'
 import { assignments, collect, dimensions, names, perSpecies, positive, scale, seed, whole } from './flags.ts'
 
 const { version } = createRequire(import.meta.url)('../../package.json')
@@ -38,7 +38,7 @@ simulating('run')
   .option('--steps <count>', 'print this many rows after the first (default: 100)', whole)
   .option('--runs <count>', 'print the mean and standard deviation of this many runs (default: 1)', whole)
   .option('--report <names>', "amounts, concentrations and parameters, as in 'X,[Y],k' (default: all species)", names)
-  .option('--method <name>', `for a model: ${METHODS.join(', ')} (default: auto)`)
+  .option('--method <name>', `for a model: ${MODEL_METHODS.join(', ')} (default: auto)`)
   .option('--scale <molecules>', "for a model: molecules per unit of its amounts, or 'avogadro'", scale)
   .option('--step <time>', 'for a model: a fixed step for tau-leap, langevin, euler or leapfrog', positive)
   .option('--tolerance <share>', 'for a model: of ode (default: 1e-8), tau-leap or langevin (default: 0.03)', positive)
@@ -63,6 +63,15 @@ simulating('run')
     names,
   )
   .option('--corrected', 'correct bimolecular rates for the size of the cells of a 3D lattice')
+  .optionsGroup('A hybrid method:')
+  .option(
+    '--threshold <molecules>',
+    "per compartment, above which a species is continuous (default: the method's)",
+    positive,
+  )
+  .option('--rate <rate>', 'for srcm: at which molecules convert (default: one in five each step)', positive)
+  .option('--subcells <count>', "how many times finer the continuum's mesh is than the lattice (default: 1)", whole)
+  .option('--dt <time>', 'the step in which the regimes take turns (default: chosen as the run goes)', positive)
   .action(async (target, flags) => (await import('./run.ts')).run(target, flags))
 
 simulating('check')

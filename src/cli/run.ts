@@ -22,7 +22,7 @@ export async function run(target: string, flags: RunFlags): Promise<void> {
 
 async function runModel(path: string, flags: RunFlags): Promise<void> {
   const network = loadModel(path)
-  const { until, full, set = {}, method, volume, scale, step, tolerance } = flags
+  const { until, full, set = {}, method, volume, scale, step, tolerance, threshold, rate, subcells, dt } = flags
   if (full) throw new InputError('--full is for scenes. Leave it out for a model.')
   if (until === undefined)
     throw new InputError(`${network.name}: a model has no end time of its own. Give one, as in --until 100.`)
@@ -38,6 +38,10 @@ async function runModel(path: string, flags: RunFlags): Promise<void> {
       scale,
       step,
       tolerance,
+      threshold,
+      rate,
+      subcells,
+      dt,
       method: method as EnsembleOptions['method'],
     },
     flags,

@@ -37,14 +37,27 @@ export interface FiringReport {
 export const Firings: Resource<FiringReport> = resource('firings', 'fireReactions()')
 
 /** How a compartment holds a species: the values of `regime(species)`. */
-export const Regime = { counts: 0, molecules: 1 } as const
+export const Regime = {
+  counts: 0,
+  molecules: 1,
+  /** All of it is continuous. */
+  continuum: 2,
+  /** The same, but its reactions are exact events. */
+  interface: 3,
+  /** Counts and continuum coexist, and the counts are turning into continuum. */
+  mixed: 4,
+  /** Counts, whose jumps are taken in Poisson leaps. */
+  leap: 5,
+  /** Counts, whose jumps are taken as mean fluxes. */
+  macroscopic: 6,
+} as const
 
 const regimes = new Map<string, Component<Uint8ArrayConstructor>>()
 const held = new Map<string, Field>()
 
 /**
- * How each compartment holds a species, if not as counts. `fireReactions` lets nothing jump between two compartments
- * that both hold it otherwise, and fires no reaction where none of its species is held as counts.
+ * How each compartment holds a species: a value of `Regime`. `fireReactions` leaves to other systems the jumps between
+ * two compartments that do not hold plain counts, and the reactions whose species are all molecules or continuum.
  */
 export function regime(species: string): Component<Uint8ArrayConstructor> {
   return registered(regimes, species, () => component(`regime of ${species}`, Uint8Array, { carry: 'reset' }))
@@ -60,3 +73,15 @@ export function moleculeCount(species: string): Field {
 
 /** A molecule's species, as an index into `sim.species`. */
 export const Species: Component<Int32ArrayConstructor> = component('species', Int32Array)
+
+const shares = new Map<string, Field>()
+
+/** The continuous share of a species in each compartment, in molecules. It counts in every total. */
+export function continuum(species: string): Field {
+  return (
+    shares.get(species) ??
+    registered(shares, species, () =>
+      component(`continuum of ${species}`, Float64Array, { carry: 'reset', finite: true }),
+    )
+  )
+}

@@ -9,14 +9,28 @@ export const SURFACE = 'surface'
 
 /** The cells of a box whose centers `keep` accepts, with a face between each two that are adjacent. */
 export function latticeGraph(space: Space, cells: Cells, keep?: (center: number[]) => boolean): CompartmentGraph {
+  let kept = 0
+  return numberedLattice(space, cells, (centers, site) =>
+    (keep?.(pointOf(space, centers, site)) ?? true) ? ++kept : 0,
+  )
+}
+
+/** The same for the cells to which `eidOf` gives an eid, when asked for each in turn. They are numbered without gaps. */
+export function numberedLattice(
+  space: Space,
+  cells: Cells,
+  eidOf: (centers: Coordinates, site: number) => number,
+): CompartmentGraph {
   const { shape } = cells
   const [allX, allY, allZ] = [0, 1, 2].map(() => new Float64Array(cells.count + 1))
   const centers = { x: allX, y: allY, z: allZ }
   writeCenters(space, cells, centers)
   const cellAt = new Int32Array(cells.count)
   const sites = [-1]
-  for (let site = 0; site < cells.count; site++)
-    if (keep?.(pointOf(space, centers, site + 1)) ?? true) cellAt[site] = sites.push(site) - 1
+  for (let site = 0; site < cells.count; site++) {
+    cellAt[site] = eidOf(centers, site + 1)
+    if (cellAt[site] > 0) sites[cellAt[site]] = site
+  }
   const count = sites.length - 1
   if (count === 0)
     throw new InputError('lattice: no cell has its center within the shape. Lower the spacing, or check the shape.')

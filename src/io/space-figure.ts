@@ -1,4 +1,4 @@
-import { count, Species } from '../components/counts.ts'
+import { continuum, count, Regime, regime, Species } from '../components/counts.ts'
 import { Position } from '../components/space.ts'
 import type { Domain } from '../geometry/box.ts'
 import { AXES, extent } from '../numerics/space.ts'
@@ -50,7 +50,29 @@ export function speciesFigure(sim: Simulation, species: readonly string[], title
               moleculesOf(sim, label).map((eid) => position.x[eid]),
             ),
     )
-    return { kind: 'lines', title: heading, x: axis(0), y: { label: unit }, series }
+    // Bars stand where a species is not held as plain counts, as high as the part of it that is not.
+    const regimes = species.flatMap((name, color) =>
+      regimesOf(sim, name, eids).map(({ label, cells }): Series => {
+        const amounts = sim.compartments.has(continuum(name))
+          ? sim.compartments.read(continuum(name))
+          : sim.amounts(name)
+        const y = cells.map((p) => (isEven ? amounts[p] : amounts[p] / graph.volume[p]))
+        return {
+          label,
+          x: cells.map((p) => graph.x[p]),
+          y,
+          style: 'bars',
+          color: label.endsWith('macroscopic') ? species.length + color : color,
+        }
+      }),
+    )
+    return {
+      kind: 'lines',
+      title: heading,
+      x: axis(0),
+      y: { label: unit },
+      series: [...regimes, ...series.map((each, color) => ({ ...each, color }))],
+    }
   }
 
   const sizeOf = (p: number): number =>
@@ -76,6 +98,8 @@ export function speciesFigure(sim: Simulation, species: readonly string[], title
       ? [{ label, x: some.map((eid) => position.x[eid]), y: some.map((eid) => position.y[eid]) }]
       : []
   })
+  for (const { label, cells } of regimesOf(sim, species[0], shown))
+    markers.push({ label, x: cells.map((p) => graph.x[p]), y: cells.map((p) => graph.y[p]) })
   const slice = graph.dimension === 3 && hasCounts ? `, z = ${brief(middle)}` : ''
   return {
     kind: 'field',
@@ -86,6 +110,23 @@ export function speciesFigure(sim: Simulation, species: readonly string[], title
     points,
     markers,
   }
+}
+
+const REGIME_LABELS = new Map<number, string>([
+  [Regime.continuum, 'continuous'],
+  [Regime.interface, 'continuous'],
+  [Regime.mixed, 'continuous'],
+  [Regime.leap, 'leaped'],
+  [Regime.macroscopic, 'macroscopic'],
+])
+
+/** Those of some compartments in which a species is approximated, by the way in which it is. */
+function regimesOf({ compartments }: Simulation, name: string, eids: number[]): { label: string; cells: number[] }[] {
+  if (!compartments.has(regime(name))) return []
+  const regimes = compartments.read(regime(name))
+  return [...new Set(REGIME_LABELS.values())]
+    .map((way) => ({ label: `${name}: ${way}`, cells: eids.filter((p) => REGIME_LABELS.get(regimes[p]) === way) }))
+    .filter(({ cells }) => cells.length > 0)
 }
 
 function moleculesOf(sim: Simulation, name: string): number[] {

@@ -11,6 +11,7 @@ export function roundAtRandom(amounts: Float64Array, random: Random): Float64Arr
       amounts[i] = Math.round(amounts[i])
     else fractional.push(i)
   }
+  if (fractional.length === 0) return amounts
   // The offset stays clear of 0 and 1, so that rounding cannot change a sum that is whole.
   let carry = 1e-7 + (1 - 2e-7) * random.uniform()
   for (let left = fractional.length; left > 0; left--) {

@@ -62,6 +62,43 @@ export class Random {
     return this.#memory.kernels.drawExponential(this.state.byteOffset)
   }
 
+  /** The successes in `trials` tries, each of which succeeds with the probability `chance`. */
+  binomial(trials: number, chance: number): number {
+    if (chance > 0.5) return trials - this.binomial(trials, 1 - chance)
+    if (trials * chance > 30) {
+      // The median of the tries' uniform variates settles half of them: Knuth (1997), section 3.4.1.
+      const rank = 1 + Math.floor(trials / 2)
+      const below = this.#gamma(rank)
+      const median = below / (below + this.#gamma(trials + 1 - rank))
+      return median >= chance
+        ? this.binomial(rank - 1, chance / median)
+        : rank + this.binomial(trials - rank, (chance - median) / (1 - median))
+    }
+    let left = this.uniform()
+    if (left < 1 - trials * chance) return 0
+    let successes = 0
+    for (
+      let mass = Math.exp(trials * Math.log1p(-chance));
+      left >= mass && successes < trials && mass > 0;
+      successes++
+    ) {
+      left -= mass
+      mass *= ((trials - successes) * chance) / ((successes + 1) * (1 - chance))
+    }
+    return successes
+  }
+
+  /** For a shape of 1 or more: Marsaglia & Tsang (2000). */
+  #gamma(shape: number): number {
+    const d = shape - 1 / 3
+    for (;;) {
+      const z = this.normal()
+      const w = z / Math.sqrt(9 * d)
+      const cube = (1 + w) ** 3
+      if (w > -1 && -this.exponential() < (z * z) / 2 + d * (3 * Math.log1p(w) - w * (3 + w * (3 + w)))) return d * cube
+    }
+  }
+
   /** One of 0..count - 1. */
   integer(count: number): number {
     return Math.floor(this.uniform() * count)

@@ -29,3 +29,14 @@ export function factorial(n: number): number {
   for (let k = 2; k <= n; k++) product *= k
   return product
 }
+
+/** The value that a standard normal variate stays below with this probability, by bisection. */
+export function normalQuantile(probability: number): number {
+  let [low, high] = [-8, 8]
+  for (let round = 0; round < 60; round++) {
+    const middle = (low + high) / 2
+    if ((1 + erf(middle / Math.SQRT2)) / 2 < probability) low = middle
+    else high = middle
+  }
+  return low
+}

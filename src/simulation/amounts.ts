@@ -1,4 +1,4 @@
-import { count, Species } from '../components/counts.ts'
+import { continuum, count, Species } from '../components/counts.ts'
 import { Position } from '../components/space.ts'
 import type { Host } from '../core/stage.ts'
 import { regionMask } from '../geometry/graph.ts'
@@ -29,6 +29,8 @@ export function amountsOf(host: Host, name: string): Float64Array {
   const amounts = compartments.has(count(name))
     ? compartments.read(count(name)).slice()
     : new Float64Array(graph.count + 1)
+  if (compartments.has(continuum(name)))
+    for (const [p, share] of compartments.read(continuum(name)).entries()) amounts[p] += share
   const position = molecules.read(Position)
   eachMolecule(host, name, (eid) => amounts[domain ? compartmentAt(graph, domain, position, eid) : 1]++)
   amounts[0] = 0
@@ -57,8 +59,9 @@ export function totalOf(
       ? undefined
       : testFor('total', isName ? regions[where] : where, graph.dimension, parameters.values, time)
   let sum = 0
-  if (compartments.has(count(name))) {
-    const counts = compartments.read(count(name))
+  for (const held of [count(name), continuum(name)]) {
+    if (!compartments.has(held)) continue
+    const counts = compartments.read(held)
     for (let p = 1; p < counts.length; p++) if (!test || test(pointOf(graph, graph, p))) sum += counts[p]
   }
   eachMolecule(host, name, (eid) => {

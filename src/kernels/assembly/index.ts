@@ -4,7 +4,9 @@
 
 export { addToKeys, copySorted, countJumps, setAxis, sortByKey } from './cells'
 export * from './columns'
+export * from './edges'
 export { drawExponential, fillNormal, fillUniform, finishExponential, seedStream, zigguratEdges } from './random'
 export * from './remesh'
 export * from './search'
 export * from './stencils'
+export * from './subcells'

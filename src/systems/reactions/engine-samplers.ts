@@ -13,8 +13,8 @@ export interface Setting {
   /** The sampler returns as soon as this is not 0. */
   readonly interrupt: Expression | undefined
   /** The options of the same names. */
-  readonly step: number | undefined
-  readonly tolerance: number | undefined
+  readonly step?: number
+  readonly tolerance?: number
 }
 
 /** The share by which a propensity may change in one leap. */

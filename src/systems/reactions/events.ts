@@ -83,6 +83,11 @@ export class Events {
       this.#state.values[this.#state.slot(wasTrue(i))] = Number(initiallyTrue)
   }
 
+  /** Takes the events that another instance for the same network has scheduled. */
+  takeOver(other: Events): void {
+    this.#queue = other.#queue.map((each) => ({ ...each, event: this.#events[other.#events.indexOf(each.event)] }))
+  }
+
   /** The first time, up to `limit`, at which an event is due or the time alone can switch a trigger. */
   nextStop(limit: number): number {
     let stop = limit

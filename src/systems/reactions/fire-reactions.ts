@@ -9,7 +9,17 @@ import { inMolecules, type Scale } from '../../model/scale.ts'
 import { InputError } from '../../support/errors.ts'
 import { checkChoice, checkNumber, checkOptions } from '../../support/validate.ts'
 import { listed, shown, suggestion } from '../../support/words.ts'
-import { type Concrete, countsWhole, isDeterministic, METHODS, type Method, resolveMethod } from './methods.ts'
+import { withShares } from './continuum/coupled-kinetics.ts'
+import { Engine, type FiringSeat } from './firing-seat.ts'
+import {
+  type Concrete,
+  countsWhole,
+  isDeterministic,
+  isSpatial,
+  METHODS,
+  type Method,
+  resolveMethod,
+} from './methods.ts'
 import { Reactor } from './reactor.ts'
 import type { SpaceOptions } from './space/local-kinetics.ts'
 
@@ -72,12 +82,34 @@ export function fireReactions(model: Network = NO_REACTIONS, options: FireReacti
       }
       for (const warning of warningsAbout(network, method)) context.warn(`${network.name}: ${warning}`)
       for (const warning of context.graph.warnings ?? []) context.warn(warning)
-      const reactor = new Reactor(context, network, method, { step, tolerance, within, corrected })
-      context.provide(Firings, () => reactor.report())
-      return reactor
+      const space = { within, corrected }
+      const running = { reactor: new Reactor(context, network, method, { step, tolerance, ...space }) }
+      running.reactor.restart()
+      const seat: FiringSeat = {
+        model,
+        network,
+        space,
+        share(sharing) {
+          if (asked !== 'auto' && !isSpatial(asked)) {
+            throw new InputError(
+              `${name}: the method ${asked} cannot share a network with a continuum. Leave out the method.`,
+            )
+          }
+          const spatial = resolveMethod(network, asked, Math.max(2, context.graph.count))
+          const reactor = new Reactor(context, withShares(network, sharing), spatial, space, sharing)
+          reactor.takeOver(running.reactor)
+          running.reactor = reactor
+          return reactor.state
+        },
+        refresh: () => running.reactor.refresh(),
+      }
+      context.provide<unknown, unknown>(Firings, ({ detail }) =>
+        detail === Engine.detail ? seat : running.reactor.report(),
+      )
+      return running
     },
-    reset: ({ state }) => state.restart(),
-    run: ({ state }, dt) => state.advance(dt),
+    reset: ({ state }) => state.reactor.restart(),
+    run: ({ state }, dt) => state.reactor.advance(dt),
   })
 }
 

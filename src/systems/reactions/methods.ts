@@ -108,7 +108,8 @@ export function resolveMethod(network: Network, method: Method, compartments = 1
   const ruled = rateRuleOf(network)
   if (delayed && ruled) refuse(`both the delay of ${delayed} and the rate rule for ${ruled}, and no other can`, [])
   const inSpace = isSpatial(method) || compartments > 1
-  if (inSpace && method !== 'auto' && !isSpatial(method)) refuse('more than one compartment', ['auto', ...SPATIAL])
+  if (inSpace && method !== 'auto' && !isSpatial(method))
+    refuse('more than one compartment', ['auto', ...SPATIAL, 'a hybrid such as srcm'])
   if (inSpace && ruled) refuse(`the rate rule for ${ruled} in space`, ['one well-mixed compartment'])
   if (delayed && method !== 'auto' && !isExact(method) && !inSpace)
     refuse(`the delay of ${delayed}`, ['an exact method, such as auto'])

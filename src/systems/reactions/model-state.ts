@@ -6,6 +6,7 @@ import { named, TIME } from '../../model/expression/tree.ts'
 import { initialValues, withoutAssignments } from '../../model/initial-values.ts'
 import { VOLUME } from '../../model/kinetics/channels.ts'
 import type { Network } from '../../model/network.ts'
+import { isShare } from './continuum/coupled-kinetics.ts'
 import { initialCounts } from './initial-counts.ts'
 
 /** The name of the slot that holds 1. */
@@ -68,6 +69,7 @@ export class ModelState {
     this.#time = this.slot(TIME)
     this.#volume = this.slot(VOLUME)
     for (const { name } of network.species) {
+      if (isShare(name)) continue
       context.species.indexOf(name)
       context.compartments.attach(count(name))
     }

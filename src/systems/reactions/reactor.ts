@@ -6,6 +6,7 @@ import type { Network } from '../../model/network.ts'
 import { InputError } from '../../support/errors.ts'
 import { adaptiveSampler } from './adaptive.ts'
 import { compiledDirect } from './compiled-direct.ts'
+import type { Sharing } from './continuum/coupled-kinetics.ts'
 import { countProblem, isNearWhole } from './counts.ts'
 import { exactSampler, leapSampler, type Setting } from './engine-samplers.ts'
 import { Events } from './events.ts'
@@ -42,6 +43,7 @@ export class Reactor {
     network: Network,
     method: Concrete,
     options: Pick<Setting, 'step' | 'tolerance'> & SpaceOptions,
+    sharing?: Sharing,
   ) {
     const state = new ModelState(context, network)
     const fluxes = isDeterministic(method) ? fluxesOf(network) : rateRulesOf(network)
@@ -51,7 +53,7 @@ export class Reactor {
     this.#method = method
     this.#state = state
     this.#whole = countsWhole(method) ? counted : new Set()
-    this.#wholeSlots = [...this.#whole].map((name) => state.slot(name))
+    this.#wholeSlots = [...this.#whole].filter((name) => !sharing?.carried.has(name)).map((name) => state.slot(name))
     this.#builtIn = isDeterministic(method) ? new Map() : kineticsOf(network).builtIn
     const motion = {
       flows: (name: string) => flowing.has(name),
@@ -61,7 +63,7 @@ export class Reactor {
     this.#events = network.events.length > 0 ? new Events(context, state, motion) : undefined
 
     const setting = { context, state, interrupt: this.#events?.interrupt, ...options }
-    if (isSpatial(method)) this.#sampler = new Subvolumes(setting, method === 'next-subvolume', options)
+    if (isSpatial(method)) this.#sampler = new Subvolumes(setting, method === 'next-subvolume', options, sharing)
     else if (method === 'ode') this.#sampler = adaptiveSampler(setting, fluxes, [])
     else if (isDeterministic(method)) this.#sampler = fixedStepSampler(setting, fluxes, method)
     else {
@@ -73,7 +75,24 @@ export class Reactor {
       else this.#sampler = leapSampler(setting, kinetics, method === 'langevin')
     }
     this.#watchdog = new Watchdog(context, state, this.#sampler)
-    this.restart()
+  }
+
+  get state(): ModelState {
+    return this.#state
+  }
+
+  /** Goes on from where another reactor of the same network stands, with the compartments as they are. */
+  takeOver(other: Reactor): void {
+    this.#state.takeInitial()
+    for (const [name, slot] of other.#state.slots)
+      this.#state.values[this.#state.slot(name)] = other.#state.values[slot]
+    if (other.#events) this.#events?.takeOver(other.#events)
+  }
+
+  /** Brings what rules assign up to date with amounts that another system has changed. */
+  refresh(): void {
+    this.#state.store.adopt()
+    this.#state.publish()
   }
 
   restart(): void {

@@ -18,6 +18,32 @@ const DECLINE: f64 = 1e-6
 /** The offset of the face of a wall, behind which there is no compartment. */
 export const NOWHERE: f64 = 0
 
+/** The values of `Regime` in components/counts.ts. */
+export enum Regime {
+  Counts,
+  Molecules,
+  Continuum,
+  Interface,
+  Mixed,
+}
+
+/** Whether a continuum shares the work, and whether it is the one that lets molecules cross its interface. */
+export let coupled = false
+let sealed = false
+
+export function setSharing(isSealed: bool): void {
+  coupled = true
+  sealed = isSealed
+}
+
+/* @inline */ function closesFaces(value: u8): bool {
+  return value !== Regime.Counts && value !== Regime.Mixed
+}
+
+/* @inline */ function stopsSources(value: u8): bool {
+  return value === Regime.Molecules || value === Regime.Continuum
+}
+
 let records: usize = 0
 export let stride: usize = 0
 let sumsAt: usize = 0
@@ -31,6 +57,9 @@ let members: usize = 0
 let factorOf: usize = 0
 let speciesStart: usize = 0
 let speciesOf: usize = 0
+/** By channel, the species whose regimes can turn it off. */
+let gateStart: usize = 0
+let gates: usize = 0
 /** By species: which of a kind's sets of jump rates it has. */
 let transportOf: usize = 0
 let factors = 0
@@ -49,6 +78,11 @@ export function setChannelTraits(factorByChannel: usize, start: usize, species: 
   speciesStart = start
   speciesOf = species
   shareSlot = share
+}
+
+export function setGates(start: usize, species: usize): void {
+  gateStart = start
+  gates = species
 }
 
 export function setTransports(bySpecies: usize, transportCount: i32, factorCount: i32): void {
@@ -116,7 +150,7 @@ export function setKind(compartment: i32, kind: usize): void {
   return load<usize>(cell + kindAt)
 }
 
-/* @inline */ function isGated(cell: usize): bool {
+/* @inline */ export function isGated(cell: usize): bool {
   return load<bool>(cell + kindAt, 4)
 }
 
@@ -135,12 +169,13 @@ export function setRegime(cell: usize, slot: i32, value: u8): void {
   return grouped ? net.channel(j).owner : net.species
 }
 
-/** A channel is off where none of its species is held as counts. */
+/** A channel is off where something else runs the reactions of all its gates. */
 function isOff(cell: usize, j: i32): bool {
-  for (let k = integer(speciesStart, j); k < integer(speciesStart, j + 1); k++) {
-    if (regime(cell, integer(speciesOf, k)) === 0) return false
+  for (let k = integer(gateStart, j); k < integer(gateStart, j + 1); k++) {
+    const value = regime(cell, integer(gates, k))
+    if (!stopsSources(value) && value !== Regime.Mixed) return false
   }
-  return true
+  return integer(gateStart, j + 1) > integer(gateStart, j)
 }
 
 /** A variant of a channel's law in a compartment, or with `id` any formula that reads the same species. */
@@ -152,6 +187,8 @@ export function lawIn(cell: usize, j: i32, id: i32): f64 {
   setFloat(scaled, shareSlot, share)
   setFloat(scaled, net.timeSlot, net.now)
   const rate = share * formula(id, scaled, net.bounds)
+  // Between whole numbers, a law such as n (n - 1) may dip below 0 with no fault of its own.
+  if (rate < 0 && coupled && (j >= net.firstTimed || isGated(cell))) return 0
   return rate >= 0 && rate < Infinity ? rate : net.fault(j)
 }
 
@@ -187,8 +224,9 @@ export function lawIn(cell: usize, j: i32, id: i32): f64 {
 
 /** Nothing jumps between two compartments that both hold a species otherwise than as counts. */
 function jumpRate(cell: usize, slot: i32, face: i32): f64 {
-  if (isGated(cell) && regime(cell, slot) !== 0 && regime(cell + stride * usize(i32(offsetOf(cell, face))), slot) !== 0)
-    return 0
+  const here = closesFaces(regime(cell, slot))
+  const there = closesFaces(regime(cell + stride * usize(i32(offsetOf(cell, face))), slot))
+  if (sealed ? here || there : here && there) return 0
   return float(ratesOf(cell, slot), face)
 }
 
@@ -199,21 +237,21 @@ function jumpRate(cell: usize, slot: i32, face: i32): f64 {
   let face = 0
   let sum: f64 = 0
   for (let each = 0; each < faces; each++) {
-    sum += isGated(cell) ? jumpRate(cell, slot, each) : float(rates, each)
+    sum += isGated(cell) || sealed ? jumpRate(cell, slot, each) : float(rates, each)
     face += i32(sum <= target)
   }
   return face
 }
 
 /* @inline */ export function sourceRate(cell: usize, slot: i32): f64 {
-  return isGated(cell) && regime(cell, slot) !== 0
+  return isGated(cell) && stopsSources(regime(cell, slot))
     ? 0
     : float(kindOf(cell), 2 + factors + transports + integer(transportOf, slot))
 }
 
 /** What a group holds besides channels: its owner's jumps or, for the 1, the sources. */
 /* @inline */ export function transportRate(cell: usize, group: i32): f64 {
-  if (isGated(cell)) return gatedTransportRate(cell, group)
+  if (isGated(cell) || sealed) return gatedTransportRate(cell, group)
   return float(kindOf(cell), group < net.species ? 2 + factors + integer(transportOf, group) : 1)
 }
 

@@ -61,7 +61,7 @@ export function countIn(p: i32, slot: i32): f64 {
   return float(compartment.at(p), slot)
 }
 
-function markStale(p: i32): void {
+export function markStale(p: i32): void {
   if (load<bool>(isStale + usize(p))) return
   store<bool>(isStale + usize(p), true)
   setInteger(stale, staleCount++, p)
@@ -165,11 +165,12 @@ function change(p: i32, effect: i32): bool {
   return true
 }
 
-/** Returns false if rounding has left it with no face. */
+/** Returns false if it cannot jump after all. */
 function jump(p: i32, slot: i32, rate: f64): bool {
   const cell = compartment.at(p)
   const face = compartment.faceAt(cell, slot, rate * (byHeap ? uniform(net.stream) : candidates.direction))
-  if (face === compartment.facesOf(cell)) return false
+  // A continuum may hold less than the one molecule that would jump.
+  if (face === compartment.facesOf(cell) || float(cell, slot) < 1) return false
   candidates.noteJump(slot)
   const offset = compartment.offsetOf(cell, face)
   add(p, slot, -1)
@@ -211,8 +212,10 @@ function react(p: i32, j: i32): net.Outcome {
     if (!(delay >= 0)) return net.Outcome.BadDelay
     underway.push(p * net.channels + j, net.now + delay)
   }
-  if (!change(p, j)) return net.Outcome.NegativeCount
-  net.tally(net.Tally.Firings, 1)
+  if (change(p, j)) net.tally(net.Tally.Firings, 1)
+  else if (!compartment.coupled || !(net.channel(j).law < 0 || j >= net.firstTimed || compartment.isGated(cell)))
+    return net.Outcome.NegativeCount
+  else if (byHeap) setRate(p, compartment.boundOf(cell))
   return net.Outcome.Arrived
 }
 

@@ -3,9 +3,10 @@ import { regionMask, volumeIn } from '../../../geometry/graph.ts'
 import { difference, product, quotient } from '../../../model/expression/algebra.ts'
 import { constant, named, namesIn } from '../../../model/expression/tree.ts'
 import { type Channel, type Kinetics, kineticsOf, VOLUME } from '../../../model/kinetics/channels.ts'
-import { productForm } from '../../../model/kinetics/forms.ts'
+import { type ProductForm, productForm } from '../../../model/kinetics/forms.ts'
 import { InputError } from '../../../support/errors.ts'
 import { listed, suggestion } from '../../../support/words.ts'
+import { isProduction, mixedChannels, type Sharing, speciesBehind } from '../continuum/coupled-kinetics.ts'
 import { type ModelState, SHARE } from '../model-state.ts'
 import { corrector } from './correction.ts'
 
@@ -23,6 +24,10 @@ export interface LocalKinetics extends Kinetics {
   /** Arrays by compartment that scale channels, and which of them a channel has. */
   readonly factors: Float64Array[]
   factorOf(channel: Channel): number
+  /** The power of a compartment's share that the channel's factor is. */
+  exponentOf(channel: Channel): number
+  /** The species whose regimes can turn a channel off. */
+  gatesOf(channel: Channel): string[]
 }
 
 /**
@@ -34,6 +39,7 @@ export function localKinetics(
   context: Context,
   state: ModelState,
   { within = {}, corrected }: SpaceOptions,
+  sharing?: Sharing,
 ): LocalKinetics {
   const { graph, name: who } = context
   const { network } = state
@@ -45,15 +51,21 @@ export function localKinetics(
     throw new InputError(`${who}: within names no reaction '${unknown}'. ${suggestion(unknown, reactionNames)}`)
   const correct = corrected ? corrector(context, state) : undefined
 
-  const channels = whole.channels.map((channel): Channel => {
-    const plain = productForm(channel.propensity, (name) => local.has(name))
-    if (!plain) return { ...channel, form: undefined }
-    const form = correct?.(channel.name, plain) ?? plain
-    // As a law, it is evaluated for counts / s, so the molecule that is already taken must be scaled too.
-    const factors = form.factors.map(({ species, offset }) =>
-      difference(named(species), quotient(constant(offset), named(SHARE))),
-    )
-    return { ...channel, form, propensity: product([form.coefficient, ...factors]) }
+  const gates = new Map<Channel, string[]>()
+  const channels = whole.channels.flatMap((written): Channel[] => {
+    const plain = productForm(written.propensity, (name) => local.has(name))
+    if (!plain) return [{ ...written, form: undefined }]
+    const form = correct?.(written.name, plain) ?? plain
+    const channel = withForm(written, form)
+    if (sharing?.coupling !== 'coexist' || written.delay) return [channel]
+    return mixedChannels(channel, whole.counted, sharing).map(({ factors, ways, ...sides }) => {
+      const mixed = withForm(
+        { ...written, ...sides },
+        { coefficient: product([constant(ways), form.coefficient]), factors },
+      )
+      if (isProduction(channel, whole.counted, sharing)) gates.set(mixed, [...mixed.products.keys()])
+      return mixed
+    })
   })
   const others = channels.filter(({ form }) => !form).map(({ name }) => name)
   if (others.length > 0 && graph.count > 1) {
@@ -69,11 +81,10 @@ export function localKinetics(
       Object.hasOwn(within, name),
     )
     const ofSpecies = [...channel.reactants.keys(), ...channel.products.keys()].map(
-      (name) => context.species.options.get(name)?.within,
+      (name) => context.species.options.get(speciesBehind(name))?.within,
     )
     const regions = [reaction && within[reaction], ...ofSpecies].filter((each) => each !== undefined)
-    const exponent =
-      channel.form && !channel.timed && channel.form.factors.length <= 3 ? 1 - channel.form.factors.length : 1
+    const exponent = exponentOf(channel)
     const isMacroscopic = namesIn(channel.propensity).has(VOLUME)
     const key = JSON.stringify([exponent, isMacroscopic, regions])
     if (!known.has(key)) {
@@ -92,13 +103,24 @@ export function localKinetics(
     return known.get(key) as number
   }
 
-  return {
-    ...whole,
-    counted: local,
-    channels,
-    factors,
-    factorOf,
-    speciesOf: ({ propensity, reactants, products }) =>
-      [...namesIn(propensity, new Set([...reactants.keys(), ...products.keys()]))].filter((name) => local.has(name)),
-  }
+  const speciesOf = ({ propensity, reactants, products }: Channel): string[] =>
+    [...namesIn(propensity, new Set([...reactants.keys(), ...products.keys()]))].filter((name) => local.has(name))
+  const gatesOf = (channel: Channel): string[] =>
+    sharing?.coupling === 'coexist'
+      ? (gates.get(channel) ?? [])
+      : speciesOf(channel).filter((name) => whole.counted.has(name))
+  return { ...whole, counted: local, channels, factors, factorOf, exponentOf, speciesOf, gatesOf }
+}
+
+/** As a law, mass action is evaluated for counts / s, so the molecule that is already taken must be scaled too. */
+function withForm(channel: Channel, form: ProductForm): Channel {
+  const factors = form.factors.map(({ species, offset }) =>
+    difference(named(species), quotient(constant(offset), named(SHARE))),
+  )
+  return { ...channel, form, propensity: product([form.coefficient, ...factors]) }
+}
+
+/** A channel that fits the engine's records is scaled as a whole. Any other is a law, which is scaled from within. */
+function exponentOf({ form, timed }: Channel): number {
+  return form && !timed && form.factors.length <= 3 ? 1 - form.factors.length : 1
 }

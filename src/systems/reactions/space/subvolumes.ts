@@ -1,21 +1,19 @@
-import { count, moleculeCount, regime } from '../../../components/counts.ts'
+import { continuum, count, moleculeCount, regime } from '../../../components/counts.ts'
 import type { Context } from '../../../core/system.ts'
 import { compartmentText, volumeIn } from '../../../geometry/graph.ts'
 import { NO_FLOATS } from '../../../kernels/memory.ts'
-import { product, quotient } from '../../../model/expression/algebra.ts'
-import { ColumnKernel } from '../../../model/expression/column-kernel.ts'
-import { named, substitute } from '../../../model/expression/tree.ts'
-import { withoutAssignments } from '../../../model/initial-values.ts'
 import { type Channel, kineticsOf } from '../../../model/kinetics/channels.ts'
 import { roundAtRandom } from '../../../numerics/apportion.ts'
 import { InputError } from '../../../support/errors.ts'
 import { brief } from '../../../support/words.ts'
+import { isShare, type Sharing, shareOf } from '../continuum/coupled-kinetics.ts'
 import type { Setting } from '../engine-samplers.ts'
 import { failure } from '../failures.ts'
 import { type FiringEngine, loadEngine, starts } from '../firing-engine.ts'
 import { initialCounts, spreadEvenly } from '../initial-counts.ts'
 import { type ModelState, SHARE, type SpeciesStore } from '../model-state.ts'
 import { Outcome, type Sampler, Tally } from '../sampler.ts'
+import { assignedSpecies } from './assigned.ts'
 import { CompartmentFormulas } from './formulas.ts'
 import { kindsOf } from './kinds.ts'
 import { type LocalKinetics, localKinetics, type SpaceOptions } from './local-kinetics.ts'
@@ -34,7 +32,9 @@ export class Subvolumes implements Sampler, SpeciesStore {
   readonly #slabs: Slabs
   readonly #formulas: CompartmentFormulas
   /** The species that have amounts of their own, which an assigned one has not. */
-  readonly #species: { name: string; slot: number; whole: boolean }[]
+  readonly #species: { name: string; slot: number; whole: boolean; atInterface: boolean }[]
+  /** The species that may be continuous, with the slot of a share that coexists with the counts. */
+  readonly #carried: { name: string; slot: number; shareSlot: number | undefined }[]
   readonly #publishAssigned: () => void
   readonly #transportOf: Int32Array
   /** The parameters as they were when all rates were last worked out. */
@@ -42,7 +42,12 @@ export class Subvolumes implements Sampler, SpeciesStore {
   #kinds = NO_FLOATS
   #badCoefficient = -1
 
-  constructor({ context, state, interrupt }: Setting, nextSubvolume: boolean, options: SpaceOptions) {
+  constructor(
+    { context, state, interrupt }: Setting,
+    nextSubvolume: boolean,
+    options: SpaceOptions,
+    sharing?: Sharing,
+  ) {
     const { graph, memory } = context
     const { network } = state
     this.#context = context
@@ -50,7 +55,7 @@ export class Subvolumes implements Sampler, SpeciesStore {
     this.volume = volumeIn(graph)
     state.store = this
     state.takeInitial()
-    const kinetics = localKinetics(context, state, options)
+    const kinetics = localKinetics(context, state, options, sharing)
     this.#kinetics = kinetics
     this.#engine = loadEngine(context, state, kinetics, { interrupt, grouped: !nextSubvolume })
     const { kernels, channels, delays, tallies } = this.#engine
@@ -61,12 +66,26 @@ export class Subvolumes implements Sampler, SpeciesStore {
     this.tallies = tallies
     this.#slabs = new Slabs(memory, state, channels, graph.count)
     this.#formulas = new CompartmentFormulas(context, (name) => this.#param(name))
-    this.#species = [...kinetics.counted].map((name) => ({
+    this.#carried = [...(sharing?.carried ?? [])].map((name) => ({
       name,
       slot: state.slot(name),
-      whole: kineticsOf(network).counted.has(name),
+      shareSlot: state.slots.get(shareOf(name)),
     }))
-    this.#publishAssigned = assignedSpecies(context, state, kinetics.counted, this.volume)
+    this.#species = [...kinetics.counted]
+      .filter((name) => !isShare(name))
+      .map((name) => ({
+        name,
+        slot: state.slot(name),
+        whole: kineticsOf(network).counted.has(name),
+        atInterface: sharing?.coupling === 'interface' && sharing.carried.has(name),
+      }))
+    this.#publishAssigned = assignedSpecies(
+      context,
+      state,
+      kinetics.counted,
+      sharing?.carried ?? new Set(),
+      this.volume,
+    )
     this.#transportOf = memory.allocate(Int32Array, network.species.length)
 
     const involved = channels.map((channel) => kinetics.speciesOf(channel).map((name) => state.slot(name)))
@@ -82,6 +101,15 @@ export class Subvolumes implements Sampler, SpeciesStore {
       slots,
       state.slot(SHARE),
     )
+    const gates = channels.map((channel) => kinetics.gatesOf(channel).map((name) => state.slot(name)))
+    kernels.setGates(
+      starts(
+        memory,
+        gates.map(({ length }) => length),
+      ),
+      memory.from(Int32Array, gates.flat()).byteOffset,
+    )
+    if (sharing) kernels.setSharing(sharing.sealed)
     kernels.openSubvolumes(graph.count, nextSubvolume, delays?.byteOffset ?? 0)
     this.#loadTransport(0)
   }
@@ -98,24 +126,34 @@ export class Subvolumes implements Sampler, SpeciesStore {
   adopt(): boolean {
     const { compartments, graph } = this.#context
     const { kernels } = this.#engine
-    for (const { name, slot } of this.#species) {
-      kernels.loadCounts(slot, compartments.read(count(name)).byteOffset, this.#moleculesOf(name))
+    for (const { name, slot, atInterface } of this.#species) {
       if (compartments.has(regime(name))) kernels.loadRegimes(slot, compartments.read(regime(name)).byteOffset)
+      if (!atInterface) kernels.loadCounts(slot, compartments.read(count(name)).byteOffset, this.#moleculesOf(name))
+    }
+    for (const { name, slot, shareSlot } of this.#carried) {
+      const counts = shareSlot === undefined ? compartments.read(count(name)).byteOffset : 0
+      this.#refuseCount(
+        name,
+        kernels.loadShares(shareSlot ?? slot, counts, compartments.read(continuum(name)).byteOffset, graph.count),
+      )
+      if (shareSlot !== undefined) this.#state.values[slot] += this.#state.values[shareSlot]
     }
     if (!kernels.anyStale()) return this.#formulas.usesTime || this.#constantsHaveChanged()
-    for (const { name, slot, whole } of this.#species) {
-      const p = kernels.firstBadCount(slot, whole)
-      if (p === 0) continue
-      const found = `the count of ${name} in ${compartmentText(graph, p)} is ${brief(kernels.countIn(p, slot))}`
-      throw failure(this.#context, this.#state, `${found}. It must be a whole number from 0 to 2^53.`)
-    }
+    for (const { name, slot, whole, atInterface } of this.#species)
+      if (!atInterface) this.#refuseCount(name, kernels.firstBadCount(slot, whole))
     return true
   }
 
   publish(): void {
-    const { compartments } = this.#context
-    for (const { name, slot } of this.#species)
-      this.#engine.kernels.storeCounts(slot, compartments.write(count(name)).byteOffset, this.#moleculesOf(name))
+    const { compartments, graph } = this.#context
+    const { kernels } = this.#engine
+    for (const { name, slot, atInterface } of this.#species) {
+      if (!atInterface) kernels.storeCounts(slot, compartments.write(count(name)).byteOffset, this.#moleculesOf(name))
+    }
+    for (const { name, slot, shareSlot } of this.#carried) {
+      const counts = shareSlot === undefined ? compartments.write(count(name)).byteOffset : 0
+      kernels.storeShares(shareSlot ?? slot, counts, compartments.write(continuum(name)).byteOffset, graph.count)
+    }
     this.#publishAssigned()
   }
 
@@ -178,6 +216,14 @@ export class Subvolumes implements Sampler, SpeciesStore {
     return `in ${compartmentText(graph, p)}, `
   }
 
+  /** Compartment 0 is none. */
+  #refuseCount(name: string, p: number): void {
+    if (p === 0) return
+    const { compartments, graph } = this.#context
+    const found = `the count of ${name} in ${compartmentText(graph, p)} is ${brief(compartments.read(count(name))[p])}`
+    throw failure(this.#context, this.#state, `${found}. It must be a whole number from 0 to 2^53.`)
+  }
+
   #renew(all: boolean, newRun: boolean): void {
     if (all) this.#slabs.start(newRun)
     this.#engine.kernels.restartSubvolumes(this.#state.time, this.#slabs.end, all)
@@ -225,34 +271,4 @@ export class Subvolumes implements Sampler, SpeciesStore {
     kernels.setTransports(this.#transportOf.byteOffset, transports.length, this.#kinetics.factors.length)
     for (let p = 1; p <= graph.count; p++) kernels.setKind(p, this.#kinds.byteOffset + 8 * start[p])
   }
-}
-
-/** Returns a function that writes each compartment's part of the species that rules assign. */
-function assignedSpecies(
-  { graph, memory, compartments }: Context,
-  state: ModelState,
-  local: ReadonlySet<string>,
-  volume: number,
-): () => void {
-  const assigned = state.network.species.filter(({ rule }) => rule).map(({ name }) => name)
-  if (assigned.length === 0) return () => {}
-  const inline = withoutAssignments(state.network)
-  const scaled = (name: string) =>
-    substitute(inline(named(name)), (used) => (local.has(used) ? quotient(named(used), named(SHARE)) : undefined))
-  const kernel = new ColumnKernel(
-    memory,
-    assigned.map((name) => product([named(SHARE), scaled(name)])),
-    (name) => name === SHARE || local.has(name),
-  )
-  const shares = memory.from(
-    Float64Array,
-    graph.volume.map((each) => each / volume),
-  )
-  return () =>
-    kernel.run(
-      1,
-      graph.count + 1,
-      (name) => (name === SHARE ? shares : local.has(name) ? compartments.read(count(name)) : state.lookUp(name)),
-      assigned.map((name) => compartments.write(count(name))),
-    )
 }
