@@ -1,6 +1,7 @@
 import { execFileSync } from 'node:child_process'
 import { mkdirSync } from 'node:fs'
 import { fileURLToPath } from 'node:url'
+import { Firings } from 'corpuscle'
 
 const here = (path) => fileURLToPath(new URL(path, import.meta.url))
 const compiled = new Set()
@@ -21,9 +22,6 @@ export function baseline(name, ...args) {
   }
   return JSON.parse(execFileSync(here(`build/${name}`), args.map(String)))
 }
-
-/** The seconds that ssa-vilar.c takes for one firing: the unit in which other networks' costs are given. */
-export const baselineEvent = () => 1 / baseline('ssa-vilar', 1, 200, 20).eventsPerSecond
 
 /** Runs a function of a benchmark module in a fresh process, for figures that include memory. */
 export function isolated(url, name, ...args) {
@@ -46,6 +44,26 @@ export async function interleaved(measurements, rounds = 5) {
     for (const [name, measure] of Object.entries(measurements)) results[name].push(await measure())
   }
   return Object.fromEntries(Object.entries(results).map(([name, values]) => [name, median(values.slice(1))]))
+}
+
+const eventsOf = (sim) => sim.get(Firings).firings + sim.get(Firings).jumps
+
+/** For each simulation, its time for a firing or a jump over the time that ssa-vilar.c takes for one. */
+export async function costPerEvent(sims, events = 3e6) {
+  const measurements = sims.map((sim) => {
+    let span = 1e-6
+    for (; eventsOf(sim) < events / 100; span *= 2) sim.runUntil(sim.time + span)
+    span = (sim.time * events) / eventsOf(sim)
+    return async () => {
+      const before = eventsOf(sim)
+      return (await seconds(() => sim.runUntil(sim.time + span))) / (eventsOf(sim) - before)
+    }
+  })
+  const { unit, ...ours } = await interleaved({
+    ...measurements,
+    unit: () => 1 / baseline('ssa-vilar', 1, 200, 20).eventsPerSecond,
+  })
+  return Object.values(ours).map((time) => time / unit)
 }
 
 /** A fast answer counts only if it is right. */

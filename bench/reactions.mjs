@@ -1,7 +1,8 @@
 import { fileURLToPath } from 'node:url'
-import { Firings, runEnsemble } from 'corpuscle'
+import { createSimulation, Firings, fireReactions, reactions, runEnsemble } from 'corpuscle'
 import { loadModel } from 'corpuscle/node'
-import { baseline, demand, interleaved, row, seconds } from './harness.mjs'
+import { colloids, cyclicChain, population } from '../dist/scenes/reference/networks.js'
+import { baseline, costPerEvent, demand, interleaved, row, seconds } from './harness.mjs'
 
 const average = (values) => values.reduce((sum, value) => sum + value) / values.length
 
@@ -34,6 +35,32 @@ async function vilar() {
   })
 }
 
+/** With all counts and rates 1, by the method that `auto` picks. */
+async function large(label, text, massOf, atMost) {
+  const sim = createSimulation({ systems: [fireReactions(reactions(text))] })
+  const mass = () => sim.species.reduce((sum, name, i) => sum + massOf(i + 1) * sim.total(name), 0)
+  const before = mass()
+  const [cost] = await costPerEvent([sim])
+  demand('the mass', mass(), before, 0)
+  row(`${label}: baseline events per firing`, cost, { atMost, note: sim.get(Firings).method })
+  sim.dispose()
+}
+
+async function loading(species) {
+  const text = population(species, () => 1) + cyclicChain(species)
+  let sim
+  const time = await seconds(() => {
+    sim = createSimulation({ systems: [fireReactions(reactions(text))] })
+    sim.runUntil(0.01)
+  })
+  demand('the firings', sim.get(Firings).firings, 0.01 * species, 0.15)
+  row('1e5 reactions and species, from text to first firings: seconds', time)
+  sim.dispose()
+}
+
 export default async function () {
   await vilar()
+  await large('cyclic chain of 1000', population(1000, () => 1) + cyclicChain(1000), () => 1, 13)
+  await large('aggregation of 100', population(100, () => 1) + colloids(100), (size) => size, 58)
+  await loading(100_000)
 }
