@@ -71,7 +71,11 @@ simulating('run')
   )
   .option('--rate <rate>', 'for srcm: at which molecules convert (default: one in five each step)', positive)
   .option('--subcells <count>', "how many times finer the continuum's mesh is than the lattice (default: 1)", whole)
-  .option('--dt <time>', 'the step in which the regimes take turns (default: chosen as the run goes)', positive)
+  .option(
+    '--dt <time>',
+    'the step in which the regimes take turns (default: chosen as the run goes), or formulas in t are renewed',
+    positive,
+  )
   .action(async (target, flags) => (await import('./run.ts')).run(target, flags))
 
 simulating('check')

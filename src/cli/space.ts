@@ -5,11 +5,12 @@ import type { Network } from '../model/network.ts'
 import { AXES } from '../numerics/space.ts'
 import type { ModelOptions } from '../simulation/model-simulation.ts'
 import { InputError } from '../support/errors.ts'
-import { suggestion } from '../support/words.ts'
-import type { SpaceFlags } from './flags.ts'
+import { brief, suggestion } from '../support/words.ts'
+import type { RunFlags, SpaceFlags } from './flags.ts'
+import { tell } from './terminal.ts'
 
 /** The options that put a model on a lattice or a mesh. */
-export function spaceOptions(network: Network, flags: SpaceFlags): ModelOptions {
+export function spaceOptions(network: Network, flags: RunFlags): ModelOptions {
   const { lattice: shape, mesh, region, corrected } = flags
   if (shape && mesh) throw new InputError('Give --lattice or --mesh, not both.')
   const ofLattice = (['size', 'periodic', 'mask'] as const).find((name) => flags[name] !== undefined)
@@ -21,6 +22,8 @@ export function spaceOptions(network: Network, flags: SpaceFlags): ModelOptions 
     if (ofSpace) throw new InputError(`--${ofSpace} needs space. Add --lattice 32x32, or --mesh with a Gmsh file.`)
     return {}
   }
+  if (flags.volume !== undefined)
+    throw new InputError('--volume is for one well-mixed compartment. In space, --size or the mesh sets the volume.')
   if (!flags.diffusivity)
     throw new InputError('Say how fast the species move: --diffusivity 0.1 for all, or --diffusivity A=0.1 for one.')
 
@@ -59,7 +62,8 @@ export function spaceOptions(network: Network, flags: SpaceFlags): ModelOptions 
 }
 
 /** One length is that of the first axis, and the cells are then cubes. */
-function latticeOptions(shape: number[], { size = [1], periodic, mask }: SpaceFlags): ModelOptions {
+function latticeOptions(shape: number[], flags: SpaceFlags): ModelOptions {
+  const { size = [1], periodic, mask } = flags
   const axes = AXES.slice(0, shape.length)
   if (!shape.every(Number.isInteger))
     throw new InputError('--lattice counts compartments, so give whole numbers, as in 32x32.')
@@ -72,6 +76,7 @@ function latticeOptions(shape: number[], { size = [1], periodic, mask }: SpaceFl
     throw new InputError(`--periodic ${periodic}: name some of the axes ${axes.join('')}, or none for all.`)
   }
   const max = shape.map((cells, axis) => size[axis] ?? (size[0] * cells) / shape[0])
+  if (!flags.size) tell(`size: ${max.map(brief).join('x')}, in the length unit of the diffusivity (see --size)`)
   return {
     domain: box({
       min: shape.map(() => 0),

@@ -66,20 +66,23 @@ export class SpeciesTable {
 
 function checkSpecies(who: string, options: SpeciesOptions): void {
   checkOptions(who, options, OPTIONS)
-  const { density, counts, velocity = [], membranes = [], boundary = {} } = options
+  const { density, counts, diffusivity, velocity = [], membranes = [], boundary = {} } = options
   if (density !== undefined && counts !== undefined) throw new InputError(`${who}: give density or counts, not both.`)
+  if (Array.isArray(diffusivity))
+    throw new InputError(`${who}: diffusivity must be a formula, or one by region, but is ${shown(diffusivity)}.`)
   for (const [name, list] of Object.entries({ velocity, membranes })) {
     if (!Array.isArray(list)) throw new InputError(`${who}: ${name} must be a list, but is ${shown(list)}.`)
   }
   for (const membrane of membranes) {
     checkOptions(`${who}: membrane`, membrane, ['between', 'permeability'])
-    if (Array.isArray(membrane.between) && membrane.between.length === 2 && membrane.permeability !== undefined)
-      continue
+    const { between, permeability } = membrane
+    const isPair = (list: unknown): boolean => Array.isArray(list) && list.length === 2
+    if (isPair(between) && (Array.isArray(permeability) ? isPair(permeability) : permeability !== undefined)) continue
     throw new InputError(
       `${who}: a membrane needs two regions and a permeability, as in { between: ['nucleus', 'cytosol'], permeability: 0.1 }.`,
     )
   }
-  checkOptions(`${who}: boundary`, boundary, [...Object.keys(boundary), 'all'])
+  checkOptions(`${who}: boundary`, boundary, ['all', ...Object.keys(boundary ?? {})])
   for (const [wall, condition] of Object.entries(boundary)) {
     if (typeof condition === 'object') checkOptions(`${who}: boundary.${wall}`, condition, ['influx'])
     else checkChoice(`${who}: boundary.${wall}`, 'condition', condition, ['reflect', 'absorb'])

@@ -75,6 +75,7 @@ export class StoredSet implements EntitySet {
   }
 
   spawn(count = 1, ...components: Spawned[]): number {
+    this.#checkMovable('spawn')
     const first = this.#count + this.#unborn + 1
     checkNumber(`${this.name}.spawn`, 'the count', count, { whole: true, min: 0, max: MAX_ENTITIES + 1 - first })
     const initial = components.map((each) => {
@@ -99,6 +100,7 @@ export class StoredSet implements EntitySet {
   }
 
   remove(eids: number | Iterable<number>): void {
+    this.#checkMovable('remove')
     const all = typeof eids === 'object' && eids?.[Symbol.iterator] ? [...eids] : [eids as number]
     for (const eid of all) this.#checkEid('remove', eid)
     for (const eid of all) this.#doomed.push(eid)
@@ -115,6 +117,7 @@ export class StoredSet implements EntitySet {
   }
 
   reorder(order: Int32Array): void {
+    this.#checkMovable('reorder')
     const source = this.#checkedSource('reorder', order, this.#count)
     const seen = this.#scratch.fill(0)
     for (let p = 1; p <= this.#count; p++) {
@@ -126,6 +129,7 @@ export class StoredSet implements EntitySet {
   }
 
   replaceAll(count: number, nearest: () => Int32Array): void {
+    this.#checkMovable('replaceAll')
     checkNumber(`${this.name}.replaceAll`, 'the count', count, { whole: true, min: 0, max: MAX_ENTITIES })
     const stores = [...this.#stores.values()]
     const carried = stores.filter((store) => store.component.carry === 'nearest' && this.#count > 0)
@@ -245,6 +249,13 @@ export class StoredSet implements EntitySet {
   #change(change: () => void): void {
     if (this.#deferring) this.#waiting.push(change)
     else change()
+  }
+
+  #checkMovable(method: string): void {
+    if (this.name !== 'compartments') return
+    throw new InputError(
+      `compartments.${method}: faces and regions refer to compartments by their eids, so these cannot change. Create a simulation with another lattice, graph or mesh.`,
+    )
   }
 
   #checkEid(method: string, eid: number): void {

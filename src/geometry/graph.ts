@@ -1,4 +1,4 @@
-import type { Coordinates } from '../numerics/space.ts'
+import { AXES, type Coordinates } from '../numerics/space.ts'
 import { InputError } from '../support/errors.ts'
 import { checkNumber, checkOptions } from '../support/validate.ts'
 import { shown, suggestion } from '../support/words.ts'
@@ -118,7 +118,7 @@ export function graph(options: GraphOptions): CompartmentGraph {
     faces.add(p, q, distance * checkNumber('graph', `the conductance of edges[${k}]`, edge[2], { min: 0 }), distance)
   }
   const masks = Object.entries(regions).map(([name, members]): [string, Uint8Array] => {
-    if (!Array.isArray(members))
+    if (!Array.isArray(members) || members.length === 0)
       throw new InputError(`graph: regions.${name} must list compartments, but is ${shown(members)}.`)
     const mask = new Uint8Array(count + 1)
     for (const [i, member] of members.entries()) mask[eidOf(`regions.${name}[${i}]`, member)] = 1
@@ -149,6 +149,7 @@ export function regionMask(
   { regions, count }: CompartmentGraph,
   names: string | readonly string[],
 ): Uint8Array {
+  if ([names].flat().length === 0) throw new InputError(`${who}: the list of regions is empty. Name at least one.`)
   const mask = new Uint8Array(count + 1)
   for (const name of [names].flat()) {
     const region = regions.get(name)
@@ -157,6 +158,16 @@ export function regionMask(
     for (let p = 1; p <= count; p++) mask[p] |= region[p]
   }
   return mask
+}
+
+/** One coordinate of the direction in which a face leads out of compartment p. */
+export function normalOf(graph: CompartmentGraph, p: number, face: number, axis: number): number {
+  const { grid, neighbor, rowStart, distance } = graph
+  const steps = (graph[AXES[axis]][neighbor[face]] - graph[AXES[axis]][p]) / distance[face]
+  if (!grid) return steps
+  // Where a periodic axis has two cells, the second face between them is the one that wraps around.
+  const wraps = Math.abs(steps) > 1.5 || (face > rowStart[p] && neighbor[face - 1] === neighbor[face])
+  return wraps ? -Math.sign(steps) : Math.sign(steps)
 }
 
 /** The volume of the compartments in a mask, or of all. */

@@ -47,9 +47,7 @@ export function totalOf(
   checkKnown('total', host, name)
   const { compartments, molecules, graph, parameters, time } = host
   const isName =
-    typeof where === 'string' &&
-    /^[\p{L}\p{N}_ -]+$/u.test(where) &&
-    (graph.regions.has(where) || !/^[xyzt]\b/.test(where))
+    typeof where === 'string' && (graph.regions.has(where) || /^(?![xyzt]\b)[\p{L}\p{N}_ -]+$/u.test(where))
   if (isName && !(Object.hasOwn(regions, where) && graph.count === 1)) {
     const mask = regionMask('total', graph, where)
     return amountsOf(host, name).reduce((sum, amount, p) => (mask[p] ? sum + amount : sum), 0)

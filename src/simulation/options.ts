@@ -63,6 +63,8 @@ export function checkSimulationOptions(options: SimulationOptions): void {
     domain,
     particles,
     compartments,
+    regions = {},
+    species = {},
     fields = {},
     params = {},
     dt,
@@ -86,9 +88,11 @@ export function checkSimulationOptions(options: SimulationOptions): void {
   checkNumber(WHO, 'threads', threads, { whole: true, min: 1 })
   checkNumber(WHO, 'memory', memory, { min: 2 ** 20, max: MAX_BYTES })
   if (!Array.isArray(systems)) throw new InputError(`${WHO}: systems must be a list, but is ${shown(systems)}.`)
-  for (const [name, table] of Object.entries({ fields, params })) {
+  for (const [name, table] of Object.entries({ regions, species, fields, params })) {
     if (typeof table === 'object' && table !== null && !Array.isArray(table)) continue
-    throw new InputError(`${WHO}: ${name} must give values by name, as in { a: 1 }, but is ${shown(table)}.`)
+    throw new InputError(
+      `${WHO}: ${name} must give values by name, as in { a: ${name === 'fields' || name === 'params' ? 1 : '...'} }, but is ${shown(table)}.`,
+    )
   }
   checkParams(WHO, params)
   for (const name of Object.keys(fields)) {

@@ -3,17 +3,18 @@ import { isInside, type Where } from '../geometry/shapes.ts'
 import { evaluate } from '../model/expression/evaluate.ts'
 import { parseExpression } from '../model/expression/parse.ts'
 import { checkNames, isAxis } from '../model/expression/spatial.ts'
+import { namesIn } from '../model/expression/tree.ts'
 import { AXES } from '../numerics/space.ts'
 import { InputError } from '../support/errors.ts'
 import { shown } from '../support/words.ts'
 
-/** Whether a point lies in a part of space. */
+/** Whether a point lies in a part of space. With no `time`, that part must not move. */
 export function testFor(
   origin: string,
   where: Where,
   dimension: number,
   params: Params,
-  time = 0,
+  time?: number,
 ): (point: readonly number[]) => boolean {
   if (dimension === 0)
     throw new InputError(
@@ -23,8 +24,10 @@ export function testFor(
   if (typeof where === 'string') {
     const tree = parseExpression(where, origin)
     checkNames(origin, tree, dimension, Object.keys(params))
-    return (point) =>
-      evaluate(tree, (name) => (isAxis(name) ? point[AXES.indexOf(name)] : name === 't' ? time : params[name])) > 0
+    if (time === undefined && namesIn(tree).has('t'))
+      throw new InputError(`${origin}: this part of space is laid out once, so it cannot depend on t.`)
+    const scalar = (name: string): number => (name === 't' ? (time as number) : params[name])
+    return (point) => evaluate(tree, (name) => (isAxis(name) ? point[AXES.indexOf(name)] : scalar(name))) > 0
   }
   if (where?.kind !== 'box' && where?.kind !== 'ball') {
     throw new InputError(

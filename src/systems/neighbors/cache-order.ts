@@ -24,7 +24,7 @@ export function cacheOrder({ memory, domain }: Context, set: EntitySet, radius: 
   }
 
   return () => {
-    if (set.version(Position) === seen || set.count < 2) return
+    if (set.version(Position) === seen || set.count < 2 || set.name === 'compartments') return
     const size = Math.max(radius(), 2 * (volumeOf(domain) / set.count) ** (1 / domain.dimension))
     if (jumps(2 * size) > jumpsWhenSorted + DISORDER) {
       order = memory.fit(order, set.count + 1)

@@ -45,7 +45,8 @@ export function explain(context: Context, state: ModelState, sampler: Sampler, o
   const isBad = (rate: number): boolean => !(rate >= 0 && rate < Infinity)
   const hasBadCoefficient = ({ form }: Channel): boolean =>
     form !== undefined && isBad(evaluate(form.coefficient, state.lookUp))
-  const bad = channels.find((channel) => isBad(propensityNow(state, channel)) || hasBadCoefficient(channel))
+  const suspects = place ? [culprit] : channels
+  const bad = suspects.find((channel) => isBad(propensityNow(state, channel)) || hasBadCoefficient(channel))
   const { name, propensity, form } = bad ?? culprit
   const inputs = [...namesIn(propensity)]
     .filter((each) => !each.startsWith('<'))

@@ -73,7 +73,7 @@ export function fireReactions(model: Network = NO_REACTIONS, options: FireReacti
     params: Object.fromEntries(scaled.parameters.map((each) => [each.name, initial.get(each.name) as number])),
     setup(context) {
       const network = withSpeciesOf(context, scaled)
-      const method = resolveMethod(network, asked, needsSpace(context) ? Math.max(2, context.graph.count) : 1)
+      const method = resolveMethod(network, asked, needsSpace(context, options) ? Math.max(2, context.graph.count) : 1)
       for (const [option, takers] of Object.entries(TAKERS) as [keyof typeof TAKERS, string[]][]) {
         if (options[option] === undefined || options[option] === false || takers.includes(method)) continue
         throw new InputError(
@@ -109,13 +109,20 @@ export function fireReactions(model: Network = NO_REACTIONS, options: FireReacti
       return running
     },
     reset: ({ state }) => state.reactor.restart(),
+    start(context) {
+      if (!context.available(Firings) || !needsSpace(context, options)) return
+      throw new InputError(
+        `${name}: in space, a second fireReactions would move every molecule twice. Join the networks.`,
+      )
+    },
     run: ({ state }, dt) => state.reactor.advance(dt),
   })
 }
 
-function needsSpace({ graph, species }: Context): boolean {
+function needsSpace({ graph, species }: Context, { within, corrected }: SpaceOptions): boolean {
   return (
     graph.count > 1 ||
+    (graph.grid !== undefined && Boolean(within ?? corrected)) ||
     [...species.options.values()].some(({ source, boundary }) => (source ?? (graph.grid && boundary)) !== undefined)
   )
 }

@@ -5,6 +5,12 @@ import { InputError } from '../../support/errors.ts'
 import { checkNumber } from '../../support/validate.ts'
 import { CompartmentFormulas } from './space/formulas.ts'
 
+/** Whether a species' options say how it starts, in place of the model's amount. */
+export function hasOwnStart({ species }: Context, name: string): boolean {
+  const { density, counts } = species.options.get(name) ?? {}
+  return density !== undefined || counts !== undefined
+}
+
 /** An amount spread evenly over the compartments that a species may be in, by eid. */
 export function spreadEvenly({ graph, species }: Context, name: string, amount: number): Float64Array {
   const within = species.options.get(name)?.within
@@ -18,10 +24,11 @@ export function initialCounts(context: Context, name: string, amount: number, wh
   const { graph, species, params, random } = context
   const { density, counts } = species.options.get(name) ?? {}
   const who = `species ${name}`
-  let expected = spreadEvenly(context, name, density === undefined && counts === undefined ? amount : 1)
+  let expected = spreadEvenly(context, name, hasOwnStart(context, name) ? 1 : amount)
   if (density !== undefined) {
-    const values = new CompartmentFormulas(context, (param) => params[param]).at(`${who}: the density`, density, 0)
-    expected = expected.map((allowed, p) => (allowed > 0 ? values[p] * graph.volume[p] : 0))
+    const formulas = new CompartmentFormulas(context, (param) => params[param])
+    const allowed = Uint8Array.from(expected, (share) => Number(share > 0))
+    expected = formulas.at(`${who}: the density`, density, 0, allowed).map((value, p) => value * graph.volume[p])
   } else if (counts !== undefined) {
     if (counts?.length !== graph.count)
       throw new InputError(

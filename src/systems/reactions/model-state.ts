@@ -7,7 +7,7 @@ import { initialValues, withoutAssignments } from '../../model/initial-values.ts
 import { VOLUME } from '../../model/kinetics/channels.ts'
 import type { Network } from '../../model/network.ts'
 import { isShare } from './continuum/coupled-kinetics.ts'
-import { initialCounts } from './initial-counts.ts'
+import { hasOwnStart, initialCounts } from './initial-counts.ts'
 
 /** The name of the slot that holds 1. */
 export const UNITY = '<one>'
@@ -143,6 +143,7 @@ export class ModelState {
     this.#findInitial()
     for (const [slot, value] of this.#initial.entries()) {
       if (Object.is(value, before[slot]) || (time > 0 && this.#evolving.has(slot))) continue
+      if (slot < species.length && hasOwnStart(this.#context, species[slot].name)) continue
       if (slot < species.length) this.store.assign?.(species[slot].name, value)
       changed ||= !Object.is(value, values[slot])
       values[slot] = value
@@ -171,11 +172,9 @@ export class ModelState {
 
 /** In one compartment, the species' values are its counts. */
 function singleStore(context: Context, { network, values }: ModelState): SpeciesStore {
-  const { compartments, species } = context
+  const { compartments } = context
   const counts = network.species.map(({ name }) => count(name))
-  const given = [...network.species.entries()].filter(
-    ([, { name }]) => (species.options.get(name)?.density ?? species.options.get(name)?.counts) !== undefined,
-  )
+  const given = [...network.species.entries()].filter(([, { name }]) => hasOwnStart(context, name))
   return {
     get volume() {
       return compartments.read(Volume)[1]

@@ -52,7 +52,7 @@ export class Watchdog {
 
     const explodes = this.#stagnant >= 6 && hasGrown
     const doublingsLeft = (until - time) / gain
-    const remedy = 'Check the model, stop earlier, or use the method tau-leap or ode.'
+    const remedy = `Check the model, stop earlier, or use ${this.#context.graph.count > 1 ? 'larger compartments' : 'the method tau-leap or ode'}.`
     if (explodes && (pauses >= PATIENCE || doublingsLeft > 16)) {
       throw failure(this.#context, this.#state, `the run explodes: ${this.#busiest()} and rising. ${remedy}`)
     }
@@ -86,6 +86,9 @@ export class Watchdog {
   }
 
   #busiest(): string {
+    const { tallies } = this.#sampler
+    if (tallies[Tally.jumps] > tallies[Tally.firings])
+      return `molecules jump ${brief(tallies[Tally.jumps] / this.#state.time)} times per unit of time`
     const rates = this.#sampler.channels.map((channel) => ({
       name: channel.name,
       rate: propensityNow(this.#state, channel),

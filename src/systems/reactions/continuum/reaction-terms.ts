@@ -47,11 +47,11 @@ export function termsOf(
   const { carried, coupling } = sharing
 
   function rateOf(channel: Channel, amountOf: (species: string) => Expression, gates: readonly string[]): Expression {
-    const { form, propensity } = channel
+    const { form } = channel
     const open = gates.map((name) => named(Column.reacts(name)))
     const factor = named(Column.factor(kinetics.factorOf(channel)))
     if (!form) {
-      const law = substitute(propensity, (name) =>
+      const law = substitute(kinetics.asWritten(channel).propensity, (name) =>
         kinetics.counted.has(name) ? quotient(positive(amountOf(name)), factor) : undefined,
       )
       return call('piecewise', product([factor, positive(law)]), product([factor, ...open]), ZERO)

@@ -3,6 +3,8 @@ import { difference, product, quotient, sum } from '../../../model/expression/al
 import { evaluate } from '../../../model/expression/evaluate.ts'
 import { isAxis, parseFormula } from '../../../model/expression/spatial.ts'
 import { constant, type Expression, namesIn } from '../../../model/expression/tree.ts'
+import { withoutAssignments } from '../../../model/initial-values.ts'
+import type { Channel } from '../../../model/kinetics/channels.ts'
 import type { ProductForm } from '../../../model/kinetics/forms.ts'
 import { extent } from '../../../numerics/space.ts'
 import { InputError } from '../../../support/errors.ts'
@@ -19,12 +21,18 @@ export function latticeConstant(shape: readonly number[], periodic: readonly boo
   return total / (2 * xs.length * ys.length * zs.length)
 }
 
+/** Gives a channel's coefficient, where its law describes so much `volume`, and a check that this is valid now. */
+export type Corrector = (
+  channel: Channel,
+  form: ProductForm,
+  volume: number,
+) => { coefficient: Expression; check(): void }
+
 /**
- * Two molecules meet less often on a fine lattice than they should. The function that this returns raises the
- * coefficient of a bimolecular channel to make up for it: k becomes k D h / (D h - β k), where D is the sum of the two
- * diffusivities or, for two of a kind, their own.
+ * Two molecules meet less often on a fine lattice than they should. To make up for it, the constant k of a bimolecular
+ * channel becomes k D h / (D h - β k), where D is the sum of the two diffusivities or, for two of a kind, their own.
  */
-export function corrector(context: Context, state: ModelState): (reaction: string, form: ProductForm) => ProductForm {
+export function corrector(context: Context, state: ModelState): Corrector {
   const { graph, name: who } = context
   const refuse = (why: string): never => {
     throw new InputError(`${who}: corrected rates need ${why}. Leave out the option corrected.`)
@@ -34,34 +42,34 @@ export function corrector(context: Context, state: ModelState): (reaction: strin
   const [h, ...others] = shape.map((cells, axis) => extent(context.domain, axis) / cells)
   if (others.some((step) => Math.abs(step / h - 1) > 1e-9)) refuse('cubic compartments')
   const beta = latticeConstant(shape, context.domain.periodic)
+  const inline = withoutAssignments(state.network)
+  const parameters = new Set(state.network.parameters.map(({ name }) => name))
 
   function diffusivityOf(species: string): Expression {
     const given = context.species.options.get(species)?.diffusivity ?? 0
     const tree = typeof given === 'object' ? undefined : parseFormula(given, `species ${species}: the diffusivity`)
-    const isUniform =
-      typeof tree === 'object' && ![...namesIn(tree)].some((name) => isAxis(name) || !state.slots.has(name))
-    return isUniform ? tree : refuse(`the diffusivity of ${species} to be a number, or a parameter of the model`)
+    if (typeof tree === 'object' && [...namesIn(inline(tree))].every((name) => parameters.has(name) && !isAxis(name)))
+      return inline(tree)
+    return refuse(`the diffusivity of ${species} to be a number, or a constant of the model`)
   }
 
-  return (reaction, form) => {
-    if (form.factors.length !== 2) return form
-    const meeting = product([
-      sum([...new Set(form.factors.map(({ species }) => species))].map(diffusivityOf)),
-      constant(h),
-    ])
-    const needed = product([form.coefficient, constant(beta * graph.count * h ** 3)])
-    const [has, needs] = [meeting, needed].map((tree) => evaluate(tree, state.lookUp))
-    if (needs >= has && needs > 0) {
-      const remedy =
-        has > 0
-          ? `Use a spacing above ${brief((h * needs) / has)} (now ${brief(h)}), or molecules`
-          : 'Give its reactants a diffusivity'
-      throw new InputError(
-        `${who}: reaction ${reaction} has no valid corrected rate, since even reacting at every meeting is too slow. ${remedy}.`,
-      )
+  return ({ name, timed }, { coefficient, factors }, volume) => {
+    if (timed) refuse(`the rate of ${name} not to vary in time`)
+    const meeting = product([sum([...new Set(factors.map(({ species }) => species))].map(diffusivityOf)), constant(h)])
+    const needed = product([coefficient, constant(beta * volume)])
+    return {
+      coefficient: quotient(product([coefficient, meeting]), difference(meeting, needed)),
+      check() {
+        const [has, needs] = [meeting, needed].map((tree) => evaluate(tree, state.lookUp))
+        if (has > Math.max(needs, 0)) return
+        const remedy =
+          has > 0
+            ? `Use a spacing above ${brief((h * needs) / has)} (now ${brief(h)}), or molecules`
+            : 'Give its reactants a diffusivity'
+        throw new InputError(
+          `${who}: reaction ${name} has no valid corrected rate, since even reacting at every meeting is too slow. ${remedy}.`,
+        )
+      },
     }
-    return needs > 0
-      ? { ...form, coefficient: quotient(product([form.coefficient, meeting]), difference(meeting, needed)) }
-      : form
   }
 }

@@ -19,8 +19,8 @@ export class CompartmentFormulas {
     this.#param = param
   }
 
-  /** A finite value for each compartment, by eid. Unless `signed`, it must be 0 or more. */
-  at(origin: string, formula: Formula, time: number, signed = false): Float64Array {
+  /** A finite value for each compartment, by eid, and 0 outside the `mask`. Unless `signed`, it must be 0 or more. */
+  at(origin: string, formula: Formula, time: number, mask?: Uint8Array, signed = false): Float64Array {
     const { graph, params } = this.#context
     const parsed = parseFormula(formula, origin)
     const values = new Float64Array(graph.count + 1)
@@ -31,15 +31,18 @@ export class CompartmentFormulas {
       for (let p = 1; p <= graph.count; p++) values[p] = callAt(parsed, graph.dimension, graph, p, time)
     } else {
       const names = [...namesIn(parsed)]
-      const ofParams = names.filter((name) => !isAxis(name) && name !== 't')
       if (names.length > 0) checkNames(origin, parsed, graph.dimension, Object.keys(params))
-      for (const name of ofParams) this.usedParams.add(name)
+      const scalars = new Map(
+        names.filter((name) => !isAxis(name)).map((name) => [name, name === 't' ? time : this.#param(name)]),
+      )
+      for (const name of names) if (!isAxis(name) && name !== 't') this.usedParams.add(name)
       this.usesTime ||= names.includes('t')
       const valueAt = (p: number): number =>
-        evaluate(parsed, (name) => (isAxis(name) ? graph[name][p] : name === 't' ? time : this.#param(name)))
+        evaluate(parsed, (name) => (isAxis(name) ? graph[name][p] : (scalars.get(name) as number)))
       if (!names.some(isAxis)) values.fill(valueAt(1), 1)
       else for (let p = 1; p <= graph.count; p++) values[p] = valueAt(p)
     }
+    for (let p = 1; mask && p <= graph.count; p++) if (!mask[p]) values[p] = 0
     const bad = values.findIndex((value) => !Number.isFinite(value) || (value < 0 && !signed))
     if (bad < 0) return values
     throw new InputError(

@@ -1,7 +1,7 @@
 import { continuum, count, moleculeCount, regime } from '../../../components/counts.ts'
+import { Volume } from '../../../components/space.ts'
 import type { Context } from '../../../core/system.ts'
 import { compartmentText, volumeIn } from '../../../geometry/graph.ts'
-import { NO_FLOATS } from '../../../kernels/memory.ts'
 import { type Channel, kineticsOf } from '../../../model/kinetics/channels.ts'
 import { roundAtRandom } from '../../../numerics/apportion.ts'
 import { InputError } from '../../../support/errors.ts'
@@ -14,11 +14,9 @@ import { initialCounts, spreadEvenly } from '../initial-counts.ts'
 import { type ModelState, SHARE, type SpeciesStore } from '../model-state.ts'
 import { Outcome, type Sampler, Tally } from '../sampler.ts'
 import { assignedSpecies } from './assigned.ts'
-import { CompartmentFormulas } from './formulas.ts'
-import { kindsOf } from './kinds.ts'
 import { type LocalKinetics, localKinetics, type SpaceOptions } from './local-kinetics.ts'
 import { Slabs } from './slabs.ts'
-import { type Transport, transportOf } from './transport.ts'
+import { TransportTable } from './transport-table.ts'
 
 /** Reactions and jumps on a graph of compartments, exactly. The state's species are the totals over all of them. */
 export class Subvolumes implements Sampler, SpeciesStore {
@@ -30,16 +28,15 @@ export class Subvolumes implements Sampler, SpeciesStore {
   readonly #engine: FiringEngine
   readonly #kinetics: LocalKinetics
   readonly #slabs: Slabs
-  readonly #formulas: CompartmentFormulas
+  readonly #transport: TransportTable
   /** The species that have amounts of their own, which an assigned one has not. */
   readonly #species: { name: string; slot: number; whole: boolean; atInterface: boolean }[]
   /** The species that may be continuous, with the slot of a share that coexists with the counts. */
   readonly #carried: { name: string; slot: number; shareSlot: number | undefined }[]
   readonly #publishAssigned: () => void
-  readonly #transportOf: Int32Array
-  /** The parameters as they were when all rates were last worked out. */
-  readonly #constants = new Map<string, number>()
-  #kinds = NO_FLOATS
+  /** The parameters that no rule assigns, as they were when all rates were last worked out. */
+  readonly #constants: { slot: number; value: number }[]
+  #volumeVersion = -1
   #badCoefficient = -1
 
   constructor(
@@ -56,16 +53,17 @@ export class Subvolumes implements Sampler, SpeciesStore {
     state.store = this
     state.takeInitial()
     const kinetics = localKinetics(context, state, options, sharing)
+    kinetics.check()
     this.#kinetics = kinetics
     this.#engine = loadEngine(context, state, kinetics, { interrupt, grouped: !nextSubvolume })
     const { kernels, channels, delays, tallies } = this.#engine
     if (delays && (graph.count + 1) * channels.length >= 2 ** 31) {
       throw new InputError(`${network.name}: with delays, compartments times reactions must stay below 2^31.`)
     }
-    this.channels = channels
+    this.channels = channels.map(kinetics.asWritten)
     this.tallies = tallies
     this.#slabs = new Slabs(memory, state, channels, graph.count)
-    this.#formulas = new CompartmentFormulas(context, (name) => this.#param(name))
+    this.#constants = network.parameters.flatMap(({ name, rule }) => (rule ? [] : { slot: state.slot(name), value: 0 }))
     this.#carried = [...(sharing?.carried ?? [])].map((name) => ({
       name,
       slot: state.slot(name),
@@ -86,7 +84,6 @@ export class Subvolumes implements Sampler, SpeciesStore {
       sharing?.carried ?? new Set(),
       this.volume,
     )
-    this.#transportOf = memory.allocate(Int32Array, network.species.length)
 
     const involved = channels.map((channel) => kinetics.speciesOf(channel).map((name) => state.slot(name)))
     const [factors, slots] = [channels.map(kinetics.factorOf), involved.flat()].map(
@@ -111,7 +108,7 @@ export class Subvolumes implements Sampler, SpeciesStore {
     )
     if (sharing) kernels.setSharing(sharing.sealed)
     kernels.openSubvolumes(graph.count, nextSubvolume, delays?.byteOffset ?? 0)
-    this.#loadTransport(0)
+    this.#transport = new TransportTable(context, state, kernels, kinetics.factors)
   }
 
   place(): void {
@@ -126,6 +123,7 @@ export class Subvolumes implements Sampler, SpeciesStore {
   adopt(): boolean {
     const { compartments, graph } = this.#context
     const { kernels } = this.#engine
+    this.#checkVolumes()
     for (const { name, slot, atInterface } of this.#species) {
       if (compartments.has(regime(name))) kernels.loadRegimes(slot, compartments.read(regime(name)).byteOffset)
       if (!atInterface) kernels.loadCounts(slot, compartments.read(count(name)).byteOffset, this.#moleculesOf(name))
@@ -138,7 +136,7 @@ export class Subvolumes implements Sampler, SpeciesStore {
       )
       if (shareSlot !== undefined) this.#state.values[slot] += this.#state.values[shareSlot]
     }
-    if (!kernels.anyStale()) return this.#formulas.usesTime || this.#constantsHaveChanged()
+    if (!kernels.anyStale()) return this.#transport.isOutdated() || this.#constantsHaveChanged()
     for (const { name, slot, whole, atInterface } of this.#species)
       if (!atInterface) this.#refuseCount(name, kernels.firstBadCount(slot, whole))
     return true
@@ -173,14 +171,14 @@ export class Subvolumes implements Sampler, SpeciesStore {
   }
 
   restart(newRun: boolean): void {
-    const formulas = this.#formulas
     const changed = this.#constantsHaveChanged()
-    if (formulas.usesTime || (changed && formulas.usedParams.size > 0))
-      this.#loadTransport(this.#state.time + (this.#context.dt ?? 0) / 2)
-    for (const name of this.#watched()) this.#constants.set(name, this.#param(name))
+    if (changed || newRun) this.#kinetics.check()
+    const moved = this.#transport.isOutdated(newRun)
+    if (moved) this.#transport.load()
+    for (const each of this.#constants) each.value = this.#state.values[each.slot]
     this.#badCoefficient = this.#engine.refresh()
     if (this.#badCoefficient >= 0) this.tallies[Tally.culprit] = this.#badCoefficient
-    else this.#renew(newRun || changed || formulas.usesTime, newRun)
+    else this.#renew(newRun || changed || moved, newRun)
   }
 
   advance(until: number, tries: number): number {
@@ -207,13 +205,10 @@ export class Subvolumes implements Sampler, SpeciesStore {
     if (this.#badCoefficient >= 0) return ''
     const { graph } = this.#context
     const p = this.#engine.kernels.lastCompartment()
-    const share =
-      outcome === Outcome.badPropensity
-        ? this.#kinetics.factors[this.#kinetics.factorOf(this.channels[this.tallies[Tally.culprit]])][p]
-        : 1
+    const culprit = this.#engine.channels[this.tallies[Tally.culprit]]
+    const share = outcome === Outcome.badPropensity ? this.#kinetics.factors[this.#kinetics.factorOf(culprit)][p] : 1
     for (const { slot } of this.#species) this.#state.values[slot] = this.#engine.kernels.countIn(p, slot) / share
-    this.#state.values[this.#state.slot(SHARE)] = share
-    return `in ${compartmentText(graph, p)}, `
+    return `in ${compartmentText(graph, p)}, ${share === 1 ? '' : `whose counts are multiplied by ${brief(1 / share)} for the law, `}`
   }
 
   /** Compartment 0 is none. */
@@ -234,41 +229,20 @@ export class Subvolumes implements Sampler, SpeciesStore {
     return compartments.has(moleculeCount(name)) ? compartments.read(moleculeCount(name)).byteOffset : 0
   }
 
-  #param(name: string): number {
-    return this.#state.slots.has(name) ? this.#state.lookUp(name) : this.#context.params[name]
-  }
-
-  *#watched(): Iterable<string> {
-    for (const { name, rule } of this.#state.network.parameters) if (!rule) yield name
-    yield* this.#formulas.usedParams
-  }
-
   #constantsHaveChanged(): boolean {
-    for (const name of this.#watched()) if (!Object.is(this.#constants.get(name), this.#param(name))) return true
+    for (const { slot, value } of this.#constants) if (!Object.is(value, this.#state.values[slot])) return true
     return false
   }
 
-  /** Species that move alike share one transport. */
-  #loadTransport(time: number): void {
-    const context = this.#context
-    const { graph, memory } = context
-    const transports: Transport[] = []
-    const uses: number[] = []
-    const known = new Map<unknown, number>()
-    for (const [slot, { name }] of this.#state.network.species.entries()) {
-      const moves = this.#species.some((each) => each.slot === slot && each.whole)
-      const { density: _, counts: __, ...options } = (moves && context.species.options.get(name)) || {}
-      const key = JSON.stringify(options, (_key, value) => (typeof value === 'function' ? `${name} alone` : value))
-      if (!known.has(key))
-        known.set(key, transports.push(transportOf(context, this.#formulas, name, options, time)) - 1)
-      this.#transportOf[slot] = known.get(key) as number
-      uses[this.#transportOf[slot]] = (uses[this.#transportOf[slot]] ?? 0) + 1
+  #checkVolumes(): void {
+    const { compartments, graph, name } = this.#context
+    if (compartments.version(Volume) === this.#volumeVersion) return
+    const p = compartments.read(Volume).findIndex((volume, p) => volume !== graph.volume[p])
+    if (p > 0) {
+      throw new InputError(
+        `${name}: the volume of ${compartmentText(graph, p)} was changed, but in space it is fixed. Give the volumes to graph().`,
+      )
     }
-    const { records, start } = kindsOf(graph, this.#kinetics.factors, transports, uses)
-    this.#kinds = memory.fit(this.#kinds, records.length)
-    this.#kinds.set(records)
-    const { kernels } = this.#engine
-    kernels.setTransports(this.#transportOf.byteOffset, transports.length, this.#kinetics.factors.length)
-    for (let p = 1; p <= graph.count; p++) kernels.setKind(p, this.#kinds.byteOffset + 8 * start[p])
+    this.#volumeVersion = compartments.version(Volume)
   }
 }

@@ -1,9 +1,8 @@
 import { ELSEWHERE, type SpeciesOptions, type WallCondition } from '../../../core/species.ts'
 import type { Context } from '../../../core/system.ts'
 import { SIDES } from '../../../geometry/box.ts'
-import { type CompartmentGraph, compartmentText, regionMask } from '../../../geometry/graph.ts'
+import { type CompartmentGraph, compartmentText, normalOf, regionMask } from '../../../geometry/graph.ts'
 import { SURFACE } from '../../../geometry/lattice-graph.ts'
-import { AXES, nearestImage } from '../../../numerics/space.ts'
 import { InputError } from '../../../support/errors.ts'
 import { brief, suggestion } from '../../../support/words.ts'
 import type { CompartmentFormulas } from './formulas.ts'
@@ -31,9 +30,9 @@ export function transportOf(
   const { count, volume, rowStart, neighbor, area, distance } = graph
   const who = `species ${name}`
   const inside = options.within === undefined ? undefined : regionMask(`${who}: within`, graph, options.within)
-  const diffusivity = diffusivityOf(graph, formulas, who, options.diffusivity ?? 0, time)
+  const diffusivity = diffusivityOf(graph, formulas, who, options.diffusivity ?? 0, time, inside)
   const velocity = (options.velocity ?? []).map((formula, axis) =>
-    formulas.at(`${who}: velocity[${axis}]`, formula, time, true),
+    formulas.at(`${who}: velocity[${axis}]`, formula, time, inside, true),
   )
   if (velocity.length > 0 && velocity.length !== graph.dimension) {
     throw new InputError(
@@ -41,10 +40,6 @@ export function transportOf(
     )
   }
   const membraneAt = membranesOf(graph, formulas, who, options, time)
-  const gap = (axis: number, p: number, q: number): number => {
-    const plain = graph[AXES[axis]][q] - graph[AXES[axis]][p]
-    return graph.grid ? nearestImage(context.domain, axis, plain) : plain
-  }
 
   const jump = new Float64Array(neighbor.length)
   const worst = { peclet: 0, at: 0 }
@@ -58,7 +53,7 @@ export function transportOf(
       let speed = 1 / (near + far)
       if (membrane) speed = near + far < Infinity ? membrane[0] / (1 + membrane[0] * near + membrane[1] * far) : 0
       else if (velocity.length > 0) {
-        const drift = velocity.reduce((sum, u, axis) => sum + ((u[p] + u[q]) / 2) * gap(axis, p, q), 0) / distance[face]
+        const drift = velocity.reduce((sum, u, axis) => sum + ((u[p] + u[q]) / 2) * normalOf(graph, p, face, axis), 0)
         if (area[face] > 0 && drift / speed > worst.peclet) Object.assign(worst, { peclet: drift / speed, at: p })
         speed = Math.max(speed + drift / 2, drift, 0)
       }
@@ -74,13 +69,15 @@ export function transportOf(
     )
   }
 
-  const source = formulas.at(`${who}: source`, options.source ?? 0, time).map((rate, p) => rate * volume[p])
+  const source = formulas.at(`${who}: source`, options.source ?? 0, time, inside).map((rate, p) => rate * volume[p])
   const loss = new Float64Array(count + 1)
   for (const [wallName, condition, sign] of conditionsOf(graph, who, options)) {
     const wall = graph.walls.get(wallName)
     if (!wall || condition === 'reflect') continue
-    const influx =
-      condition === 'absorb' ? undefined : formulas.at(`${who}: boundary.${wallName}.influx`, condition.influx, time)
+    const along = new Uint8Array(count + 1)
+    for (const p of wall.cell) along[p] = inside?.[p] ?? 1
+    const origin = `${who}: boundary.${wallName}.influx`
+    const influx = condition === 'absorb' ? undefined : formulas.at(origin, condition.influx, time, along)
     const side = graph.grid ? (SIDES as readonly string[]).indexOf(wallName) : -1
     for (const [face, p] of wall.cell.entries()) {
       const outflow = side >= 0 && velocity.length > 0 ? (side % 2 ? 1 : -1) * velocity[side >> 1][p] : 0
@@ -88,11 +85,7 @@ export function transportOf(
       else loss[p] += (sign * Math.max(diffusivity[p] / wall.distance[face], outflow) * wall.area[face]) / volume[p]
     }
   }
-  return {
-    jump,
-    loss: loss.map((rate) => Math.max(rate, 0)),
-    source: source.map((rate, p) => Math.max(rate, 0) * (inside?.[p] ?? 1)),
-  }
+  return { jump, loss: loss.map((rate) => Math.max(rate, 0)), source: source.map((rate) => Math.max(rate, 0)) }
 }
 
 /** Each wall's condition, with a sign. A mesh's named walls are parts of its surface, whose condition they take back. */
@@ -122,14 +115,17 @@ function diffusivityOf(
   who: string,
   given: NonNullable<SpeciesOptions['diffusivity']>,
   time: number,
+  inside: Uint8Array | undefined,
 ): Float64Array {
-  if (typeof given !== 'object') return formulas.at(`${who}: the diffusivity`, given, time)
+  if (typeof given !== 'object') return formulas.at(`${who}: the diffusivity`, given, time, inside)
   const { [ELSEWHERE]: elsewhere = 0, ...byRegion } = given
-  const values = formulas.at(`${who}: the diffusivity`, elsewhere, time)
-  for (const [region, formula] of Object.entries(byRegion)) {
-    const mask = regionMask(`${who}: diffusivity`, graph, region)
-    const own = formulas.at(`${who}: the diffusivity in ${region}`, formula, time)
-    for (let p = 1; p <= graph.count; p++) if (mask[p]) values[p] = own[p]
+  const values = new Float64Array(graph.count + 1)
+  const left = inside?.slice() ?? new Uint8Array(graph.count + 1).fill(1, 1)
+  for (const [region, formula] of [...Object.entries(byRegion).reverse(), [ELSEWHERE, elsewhere] as const]) {
+    const all = region === ELSEWHERE ? left : regionMask(`${who}: diffusivity`, graph, region)
+    const mask = all.map((member, p) => member & left[p])
+    const own = formulas.at(`${who}: the diffusivity in ${region}`, formula, time, mask)
+    for (let p = 1; p <= graph.count; p++) if (mask[p]) [values[p], left[p]] = [own[p], 0]
   }
   return values
 }
@@ -149,14 +145,21 @@ function membranesOf(
       return name === ELSEWHERE ? mask.map((member) => 1 - member) : mask
     })
     const crosses = (p: number, q: number): boolean => first[p] === 1 && second[q] === 1 && !(first[q] && second[p])
-    const touches = (p: number): boolean =>
-      graph.neighbor.subarray(graph.rowStart[p], graph.rowStart[p + 1]).some((q) => crosses(p, q))
-    if (!first.some((_, p) => p > 0 && touches(p)))
+    const sides = [0, 1].map(() => new Uint8Array(graph.count + 1))
+    for (let p = 1; p <= graph.count; p++)
+      for (const q of graph.neighbor.subarray(graph.rowStart[p], graph.rowStart[p + 1]))
+        if (crosses(p, q)) sides[0][p] = sides[1][q] = 1
+    if (!sides[0].includes(1))
       throw new InputError(
         `${who}: the regions ${between.join(' and ')} do not touch, so no membrane lies between them.`,
       )
     const [out, back] = [0, 1].map((way) =>
-      formulas.at(`${who}: a permeability`, Array.isArray(permeability) ? permeability[way] : permeability, time),
+      formulas.at(
+        `${who}: a permeability`,
+        Array.isArray(permeability) ? permeability[way] : permeability,
+        time,
+        sides[way],
+      ),
     )
     return { crosses, out, back }
   })
