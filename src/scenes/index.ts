@@ -1,10 +1,11 @@
+import { scenes as lattices } from './ramaswamy-2011/index.ts'
 import { scenes as reactionNotes } from './ramaswamy-2015-notes/index.ts'
 import type { Scene } from './scene.ts'
 import { scenes as schrader } from './schrader-2010/index.ts'
 import { scenes as thanh } from './thanh-2015/index.ts'
 
 /** The built-in scenes, paper by paper. */
-export const scenes: readonly Scene[] = [...schrader, ...reactionNotes, ...thanh].map((each) => ({
+export const scenes: readonly Scene[] = [...schrader, ...reactionNotes, ...thanh, ...lattices].map((each) => ({
   ...each,
   url: import.meta.url,
 }))

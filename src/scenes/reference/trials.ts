@@ -1,6 +1,7 @@
 import type { Network } from '../../model/network.ts'
 import type { Seed } from '../../numerics/random.ts'
 import { param } from '../../simulation/params.ts'
+import type { Simulation } from '../../simulation/simulation.ts'
 import { METHODS, type Method, methodsFor, resolveMethod } from '../../systems/reactions/methods.ts'
 import type { Check } from '../checks.ts'
 import type { CheckContext } from '../scene.ts'
@@ -76,6 +77,36 @@ export async function byMethod(
     all.push(...labeled(method, await confirmed(context, plan, (trial) => checksOf(method, trial), own)))
   }
   return all
+}
+
+const SPATIAL = ['next-subvolume', 'psrd'] as const
+
+export const spatialMethodParam = param.choice('auto', { choices: ['auto', ...SPATIAL], about: 'how events are drawn' })
+
+/** The same in space, where 'auto' stands for both exact methods. */
+export async function bySpatialMethod(
+  context: Pick<CheckContext<{ readonly method: Method }>, 'seed' | 'full' | 'params'>,
+  plan: Plan,
+  checksOf: (method: (typeof SPATIAL)[number], trial: Trial) => Check[],
+): Promise<Check[]> {
+  const all: Check[] = []
+  for (const method of SPATIAL.filter((each) => ['auto', each].includes(context.params.method)))
+    all.push(...labeled(method, await confirmed(context, plan, (trial) => checksOf(method, trial))))
+  return all
+}
+
+/** The means of what `measure` finds in each of a trial's runs, which it is given at time 0. */
+export function meansOver<Name extends string>(
+  sim: Simulation,
+  { seed, runs }: Trial,
+  measure: (sim: Simulation) => Record<Name, number>,
+): Record<Name, number> {
+  const means: Record<string, number> = {}
+  for (let run = 0; run < runs; run++) {
+    sim.reset(seed, run)
+    for (const [name, value] of Object.entries<number>(measure(sim))) means[name] = (means[name] ?? 0) + value / runs
+  }
+  return means
 }
 
 export function labeled(method: Method, checks: readonly Check[]): Check[] {
