@@ -21,7 +21,7 @@ export type HybridMethod = (typeof HYBRIDS)[number]
 
 export interface HybridOptions
   extends Pick<FireReactionsOptions, 'scale' | 'within' | 'corrected'>,
-    Pick<IntegrateReactionsOptions, 'subcells' | 'adaptiveProduction'>,
+    Pick<IntegrateReactionsOptions, 'subcells' | 'adaptiveProduction' | 'synchronized'>,
     Pick<ConvertRegimesOptions, 'region' | 'partition' | 'rate' | 'every'> {
   method: HybridMethod
   /**
@@ -46,7 +46,7 @@ const PARTITIONING = ['region', 'partition', 'every', 'subcells'] as const
 const OWN_OPTIONS = {
   srcm: [...PARTITIONING, 'rate', 'adaptiveProduction'],
   spill: [...PARTITIONING, 'smallestPatch'],
-  lo: [...PARTITIONING, 'tolerance'],
+  lo: [...PARTITIONING, 'tolerance', 'synchronized'],
   kang: [...PARTITIONING, 'scheme'],
   ferm: ['tolerance', 'negativeChance', 'noiseTolerance'],
 } as const
@@ -100,7 +100,12 @@ export function hybrid(network: Network | undefined, options: HybridOptions): Sy
       const firings = threshold === Infinity ? threshold : checkNumber(who, 'threshold', threshold ?? 10)
       return [
         fire,
-        integrateReactions(network, { method: 'langevin', subcells, tolerance: tolerance ?? 0.1 }),
+        integrateReactions(network, {
+          method: 'langevin',
+          subcells,
+          tolerance: tolerance ?? 0.1,
+          synchronized: options.synchronized,
+        }),
         convert(() => whereAllAbound(firings)),
       ]
     }
@@ -120,7 +125,12 @@ export function hybrid(network: Network | undefined, options: HybridOptions): Sy
     }
     case 'ferm': {
       const share = (name: 'tolerance' | 'negativeChance' | 'noiseTolerance', usual: number): number =>
-        checkNumber(who, name, options[name] ?? usual, { min: 0, max: 0.5 })
+        checkNumber(
+          who,
+          name,
+          options[name] ?? usual,
+          name === 'noiseTolerance' ? { min: 0, max: 0.5 } : { above: 0, max: 0.5 },
+        )
       const [before, after] = leapDiffusion({
         negative: share('negativeChance', 0.01),
         noise: share('noiseTolerance', 0.03),

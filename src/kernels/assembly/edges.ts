@@ -47,11 +47,46 @@ export function addNoisyFlows(
   setFloat(out, 0, 0)
 }
 
+/** For an edge between an open node and a closed one, where the open one stands in `ends`. For any other, -1. */
+/* @inline */ function openEnd(ends: usize, open: usize, k: i32): i32 {
+  const b = integer(ends, 2 * k + 1)
+  const isSecond = float(open, b) !== 0
+  return b === 0 || isSecond === (float(open, integer(ends, 2 * k)) !== 0) ? -1 : 2 * k + i32(isSecond)
+}
+
 /**
- * Over a step h, lets whole molecules cross the edges between an open node and a closed one, at `factor` times their
- * rates. A closed node stands for its even part of a compartment's count, of which there are `parts`.
+ * Over a step h, lets whole molecules cross the edges between an open node and a closed one, at the rates `leaving`
+ * from the open one and `entering` to it. A closed node stands for one of the even `parts` of a compartment's count.
  */
 export function crossEdges(
+  ends: usize,
+  leaving: usize,
+  entering: usize,
+  edges: i32,
+  open: usize,
+  y: usize,
+  counts: usize,
+  parts: i32,
+  h: f64,
+  random: usize,
+): void {
+  const stream = changetype<Stream>(random)
+  for (let k = 0; k < edges; k++) {
+    const end = openEnd(ends, open, k)
+    if (end < 0) continue
+    const node = integer(ends, end)
+    const cell = (integer(ends, end ^ 1) - 1) / parts + 1
+    const share = float(y, node)
+    const count = float(counts, cell)
+    const lost = share >= 1 ? min(poisson(stream, float(leaving, end) * share * h), floor(share)) : 0
+    const gained = min(poisson(stream, (float(entering, end ^ 1) * count * h) / f64(parts)), count)
+    addFloat(y, node, gained - lost)
+    addFloat(counts, cell, lost - gained)
+  }
+}
+
+/** The molecules per time that cross those edges, in both directions together. */
+export function crossingRate(
   ends: usize,
   rates: usize,
   edges: i32,
@@ -59,24 +94,15 @@ export function crossEdges(
   y: usize,
   counts: usize,
   parts: i32,
-  factor: f64,
-  h: f64,
-  random: usize,
-): void {
-  const stream = changetype<Stream>(random)
+): f64 {
+  let sum: f64 = 0
   for (let k = 0; k < edges; k++) {
-    const way = i32(float(open, integer(ends, 2 * k)) === 0)
-    const node = integer(ends, 2 * k + way)
-    const other = integer(ends, 2 * k + 1 - way)
-    if (node === 0 || other === 0 || float(open, node) === 0 || float(open, other) !== 0) continue
-    const cell = (other - 1) / parts + 1
-    const held = max(floor(float(y, node)), 0)
-    const leaving = held > 0 ? min(poisson(stream, factor * float(rates, 2 * k + way) * float(y, node) * h), held) : 0
-    const rate = (factor * float(rates, 2 * k + 1 - way) * float(counts, cell)) / f64(parts)
-    const entering = min(poisson(stream, rate * h), float(counts, cell))
-    addFloat(y, node, entering - leaving)
-    addFloat(counts, cell, leaving - entering)
+    const end = openEnd(ends, open, k)
+    if (end < 0) continue
+    sum += float(rates, end) * max(float(y, integer(ends, end)), 0)
+    sum += (float(rates, end ^ 1) * float(counts, (integer(ends, end ^ 1) - 1) / parts + 1)) / f64(parts)
   }
+  return sum
 }
 
 /**

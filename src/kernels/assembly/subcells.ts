@@ -68,3 +68,9 @@ export function langevinStep(y: usize, drift: usize, variance: usize, open: usiz
   }
   return step
 }
+
+/** Whether a step takes a node that held a molecule below 0. One that held less does so however short the step is. */
+export function overdraws(before: usize, after: usize, length: i32): bool {
+  for (let i = 0; i < length; i++) if (float(after, i) < 0 && float(before, i) >= 1) return true
+  return false
+}

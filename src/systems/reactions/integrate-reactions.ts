@@ -11,7 +11,7 @@ import { ContinuumIntegrator, type ContinuumSettings } from './continuum/integra
 import { Engine, type FiringSeat } from './firing-seat.ts'
 
 export interface IntegrateReactionsOptions {
-  /** 'ode' (the default) follows the rate equations by RK4. 'langevin' keeps the noise, by Euler-Maruyama. */
+  /** 'ode' (the default) follows the rate equations by RK4. 'langevin' keeps the noise, by Euler-Maruyama with Heun's drift. */
   method?: 'ode' | 'langevin'
   /** On a lattice, the continuum's mesh is this many times finer along each axis. Default: 1. */
   subcells?: number
@@ -22,6 +22,8 @@ export interface IntegrateReactionsOptions {
   crossing?: ContinuumSettings['crossing']
   /** For 'langevin': shortens the steps, so that no share changes by more than this part of itself in one. */
   tolerance?: number
+  /** Shortens the steps to the mean time between two molecules that cross an interface. Default: false. */
+  synchronized?: boolean
   /** Where counts and continuum coexist: a species that is dense is produced continuously, and else by events. Default: true. */
   adaptiveProduction?: boolean
   name?: string
@@ -40,6 +42,7 @@ export function integrateReactions(network?: Network, options: IntegrateReaction
     'subcells',
     'crossing',
     'tolerance',
+    'synchronized',
     'adaptiveProduction',
     'name',
   ])
@@ -49,6 +52,7 @@ export function integrateReactions(network?: Network, options: IntegrateReaction
     subcells = 1,
     crossing = 'even',
     tolerance,
+    synchronized = false,
     adaptiveProduction = true,
   } = options
   checkChoice(name, 'method', method, ['ode', 'langevin'])
@@ -63,7 +67,12 @@ export function integrateReactions(network?: Network, options: IntegrateReaction
     reads: [Engine],
     writes: [Continuum],
     setup(context) {
-      const carrier = new Carrier(context, network, { method, subcells, crossing, tolerance }, adaptiveProduction)
+      const carrier = new Carrier(
+        context,
+        network,
+        { method, subcells, crossing, tolerance, synchronized },
+        adaptiveProduction,
+      )
       context.provide(Continuum, () => (coupling) => carrier.couple(coupling))
       return carrier
     },

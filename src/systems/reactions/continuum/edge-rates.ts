@@ -20,12 +20,14 @@ export class EdgeRates {
   readonly species: SpeciesRates[]
   readonly #context: Context
   readonly #names: readonly string[]
+  readonly #reach: readonly [number, number] | undefined
   readonly #formulas: CompartmentFormulas
   /** By edge: its face as seen from either end. */
   readonly #faces: number[] = []
   readonly #seen = new Map<string, number>()
 
-  constructor(context: Context, names: readonly string[]) {
+  /** `reach` is that of `transportOf`. */
+  constructor(context: Context, names: readonly string[], reach?: readonly [number, number]) {
     const { graph, memory, params } = context
     const { rowStart, neighbor } = graph
     const ends: number[] = []
@@ -48,6 +50,7 @@ export class EdgeRates {
     this.count = ends.length / 2
     this.#context = context
     this.#names = names
+    this.#reach = reach
     this.#formulas = new CompartmentFormulas(context, (name) => params[name])
     this.species = names.map(() => {
       const [rates, source, leaving] = [ends.length, graph.count + 1, graph.count + 1].map((length) =>
@@ -75,6 +78,7 @@ export class EdgeRates {
         name,
         context.species.options.get(name) ?? {},
         time,
+        this.#reach,
       )
       own.source.set(source)
       own.leaving.fill(0)

@@ -5,8 +5,16 @@ import { kineticsOf } from '../../../model/kinetics/channels.ts'
 import type { ModelState } from '../model-state.ts'
 import { localKinetics, type SpaceOptions } from '../space/local-kinetics.ts'
 import type { Sharing } from './coupled-kinetics.ts'
-import type { Nodes } from './nodes.ts'
+import type { NodeSpecies, Nodes } from './nodes.ts'
 import { Column, noisyExtent, STEP, stiffnessOf, sumsBySpecies, type Term, termsOf } from './reaction-terms.ts'
+
+/** A term's noise. It needs none while a species that it changes is discrete everywhere. */
+interface Variates {
+  readonly column: Float64Array
+  readonly changed: readonly NodeSpecies[]
+}
+
+const isMoved = ({ moves }: NodeSpecies): boolean => moves
 
 /** Reactions and transport in the continuum, compiled. Arrays are laid out like the nodes' `state`. */
 export class ContinuumEquations {
@@ -20,7 +28,7 @@ export class ContinuumEquations {
   /** The parts by species of the arrays that have been passed in. */
   readonly #parts = new Map<Float64Array, Float64Array[]>()
   readonly #readers = new Map<string, () => Binding>()
-  #noisy: { step: ColumnKernel; variance: ColumnKernel; variates: Float64Array } | undefined
+  #noisy: { step: ColumnKernel; variance: ColumnKernel; variates: Variates[] } | undefined
   #shares: Float64Array[] = []
   #time = 0
   #step = 0
@@ -54,9 +62,12 @@ export class ContinuumEquations {
     this.#bound = [nodes.column()]
     if (!noisy) return
 
-    const variates = memory.allocate(Float64Array, this.#terms.length * (nodes.count + 1))
-    for (const index of this.#terms.keys())
-      nodes.columns.set(Column.noise(index), variates.subarray(index * (nodes.count + 1)))
+    const variates = this.#terms.map(({ change }, index): Variates => {
+      // `fillNormal` may write one more than it is asked for.
+      const column = memory.allocate(Float64Array, nodes.count + 2)
+      nodes.columns.set(Column.noise(index), column)
+      return { column, changed: nodes.species.filter(({ name }) => change.has(name)) }
+    })
     const extents = this.#terms.map(noisyExtent)
     const step = this.#compile(this.#sums((index, amount) => product([constant(amount), extents[index]])))
     const variance = this.#compile(
@@ -72,7 +83,7 @@ export class ContinuumEquations {
     const { edges } = nodes
     for (let i = 0; i < nodes.species.length; i++) {
       const { rates, fastest } = edges.species[i]
-      if (fastest === 0) continue
+      if (fastest === 0 || !nodes.species[i].moves) continue
       const open = nodes.species[i].open?.byteOffset ?? 0
       nodes.context.memory.kernels.addFlows(
         edges.ends.byteOffset,
@@ -93,12 +104,13 @@ export class ContinuumEquations {
     const { edges, context } = nodes
     const { kernels } = context.memory
     const random = context.random.state.byteOffset
-    kernels.fillNormal(random, this.#noisy.variates.byteOffset, this.#noisy.variates.length)
+    for (const { column, changed } of this.#noisy.variates)
+      if (changed.every(isMoved)) kernels.fillNormal(random, column.byteOffset + 8, nodes.count)
     this.#step = h
     this.#react(this.#noisy.step, state, time, this.#partsOf(out))
     for (let i = 0; i < nodes.species.length; i++) {
       const { rates, fastest } = edges.species[i]
-      if (fastest === 0) continue
+      if (fastest === 0 || !nodes.species[i].moves) continue
       const open = nodes.species[i].open?.byteOffset ?? 0
       kernels.addNoisyFlows(
         edges.ends.byteOffset,

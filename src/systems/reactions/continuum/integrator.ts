@@ -1,10 +1,10 @@
-import { count } from '../../../components/counts.ts'
 import type { Context } from '../../../core/system.ts'
 import { createStepper, type Stepper } from '../../../numerics/steppers.ts'
 import { failure } from '../failures.ts'
 import type { ModelState } from '../model-state.ts'
 import type { SpaceOptions } from '../space/local-kinetics.ts'
 import type { Sharing } from './coupled-kinetics.ts'
+import { Crossings, crossingsPerTime } from './crossings.ts'
 import { ContinuumEquations } from './equations.ts'
 import { Nodes } from './nodes.ts'
 
@@ -13,6 +13,7 @@ export interface ContinuumSettings {
   readonly subcells: number
   readonly crossing: 'even' | 'random' | 'adjacent'
   readonly tolerance: number | undefined
+  readonly synchronized: boolean
 }
 
 /** The longest substep times the fastest rate: within RK4's stability, and short enough for the noise's variance. */
@@ -29,6 +30,7 @@ export class ContinuumIntegrator {
   readonly #settings: ContinuumSettings
   readonly #nodes: Nodes
   readonly #equations: ContinuumEquations
+  readonly #crossings: Crossings | undefined
   readonly #rk4: Stepper
   readonly #state: Float64Array[]
   readonly #change: Float64Array
@@ -40,6 +42,7 @@ export class ContinuumIntegrator {
     this.#settings = settings
     this.#nodes = new Nodes(context, sharing, settings.subcells)
     this.#equations = new ContinuumEquations(this.#nodes, model, sharing, space, settings.method === 'langevin')
+    if (settings.crossing === 'adjacent') this.#crossings = new Crossings(this.#nodes, settings.subcells)
     this.#state = [this.#nodes.state]
     this.#change = context.memory.allocate(Float64Array, this.#nodes.state.length)
     this.#scratch = context.memory.allocate(Float64Array, this.#nodes.state.length)
@@ -55,17 +58,18 @@ export class ContinuumIntegrator {
   /** The step of Lo & Mao (2019) if there is a tolerance, and with no dt one that keeps the coupling accurate. */
   longestStep(): number {
     const { time, dt, memory } = this.#context
-    const { tolerance, subcells } = this.#settings
-    if (tolerance === undefined && dt !== undefined) return Infinity
+    const { tolerance, subcells, synchronized } = this.#settings
+    if (tolerance === undefined && !synchronized && dt !== undefined) return Infinity
     const nodes = this.#nodes
     if (!this.#load(time)) return Infinity
     const jumps = this.#fastestJump() / subcells ** 2
     const window =
       dt === undefined ? WINDOW / Math.max(jumps / 2, this.#equations.fastestReaction(nodes.state, time)) : Infinity
-    if (tolerance === undefined) return window
+    let step = synchronized ? Math.min(window, subcells / crossingsPerTime(nodes)) : window
+    if (tolerance === undefined) return step
     this.#equations.rates(nodes.state, time, this.#change)
     this.#equations.rates(nodes.state, time, this.#scratch, true)
-    let step = Math.min(window, 1 / jumps)
+    step = Math.min(step, 1 / jumps)
     for (const [i, { open, reacts }] of nodes.species.entries()) {
       const [y, drift, variance] = [
         nodes.addressOf(nodes.state, i),
@@ -81,7 +85,8 @@ export class ContinuumIntegrator {
   }
 
   advance(dt: number): void {
-    const { method, crossing } = this.#settings
+    const { method } = this.#settings
+    const longest = SUBSTEP[this.#crossings ? 'langevin' : method]
     const { state } = this.#nodes
     const { time } = this.#context
     if (!this.#load(time + dt / 2)) return
@@ -89,9 +94,7 @@ export class ContinuumIntegrator {
       const now = time + dt - left
       const substeps = Math.max(
         1,
-        Math.ceil(
-          (left * (2 * this.#fastestJump() + this.#equations.fastestReaction(state, now))) / SUBSTEP[method] - 1e-9,
-        ),
+        Math.ceil((left * (2 * this.#fastestJump() + this.#equations.fastestReaction(state, now))) / longest - 1e-9),
       )
       if (substeps > MOST_SUBSTEPS) {
         throw failure(
@@ -106,7 +109,7 @@ export class ContinuumIntegrator {
       for (let k = 0; k < batch; k++) {
         if (method === 'ode') this.#rk4.step(this.#state, state.length - 1, now + k * h, h)
         else this.#diffuse(now + k * h, h, 0)
-        if (crossing === 'adjacent') this.#cross(h)
+        this.#crossings?.cross(h)
       }
       left = batch === substeps ? 0 : left - batch * h
     }
@@ -116,50 +119,35 @@ export class ContinuumIntegrator {
   /** Returns whether anything is continuous. */
   #load(time: number): boolean {
     this.#nodes.edges.refresh(time)
+    this.#crossings?.refresh(time)
     return this.#nodes.load(this.#settings.crossing === 'random')
   }
 
   #fastestJump(): number {
     let fastest = 0
-    for (const each of this.#nodes.edges.species) fastest = Math.max(fastest, each.fastest)
+    const { species, edges } = this.#nodes
+    for (let i = 0; i < species.length; i++) if (species[i].moves) fastest = Math.max(fastest, edges.species[i].fastest)
     return fastest
   }
 
-  /** With a tolerance, a step that takes a share below 0 is done again in halves. */
+  /**
+   * Euler-Maruyama, with the drift then averaged over both ends of the step. Without that, the longest substep would
+   * make variances 12% too large. With a tolerance, a step that overdraws a share is done again in halves.
+   */
   #diffuse(time: number, h: number, halvings: number): void {
     const { state } = this.#nodes
-    const { addScaled, smallest, copy } = this.#context.memory.kernels
-    const [y, trial] = [state.byteOffset, this.#scratch.byteOffset]
+    const { addScaled, overdraws } = this.#context.memory.kernels
+    const [y, trial, change] = [state.byteOffset, this.#scratch.byteOffset, this.#change.byteOffset]
     this.#equations.noisyChange(state, time, h, this.#change)
-    addScaled(trial, y, 1, this.#change.byteOffset, 0, state.length)
-    const retries = this.#settings.tolerance !== undefined && halvings < MOST_HALVINGS
-    if (retries && smallest(trial, 0, 0, state.length) < smallest(y, 0, 0, state.length)) {
+    addScaled(trial, y, 1, change, 0, state.length)
+    if (this.#settings.tolerance !== undefined && halvings < MOST_HALVINGS && overdraws(y, trial, state.length)) {
       this.#diffuse(time, h / 2, halvings + 1)
       this.#diffuse(time + h / 2, h / 2, halvings + 1)
-    } else copy(y, trial, 0, state.length)
-  }
-
-  /** Scheme 2 of Kang & Erban (2019): the rates of the fine mesh, times 2 Δx / (Δx + h). */
-  #cross(h: number): void {
-    const { memory, compartments, random } = this.#context
-    const nodes = this.#nodes
-    const { ends, count: edges, species } = nodes.edges
-    for (let i = 0; i < species.length; i++) {
-      const { name, open } = nodes.species[i]
-      const [y, counts] = [nodes.addressOf(nodes.state, i), compartments.write(count(name)).byteOffset]
-      const factor = 2 / (1 + this.#settings.subcells)
-      memory.kernels.crossEdges(
-        ends.byteOffset,
-        species[i].rates.byteOffset,
-        edges,
-        open?.byteOffset ?? 0,
-        y,
-        counts,
-        nodes.parts,
-        factor,
-        h,
-        random.state.byteOffset,
-      )
+      return
     }
+    this.#equations.rates(state, time, this.#change)
+    addScaled(y, trial, -h / 2, change, 0, state.length)
+    this.#equations.rates(this.#scratch, time + h, this.#change)
+    addScaled(y, y, h / 2, change, 0, state.length)
   }
 }

@@ -13,9 +13,13 @@ export interface NodeSpecies {
   /** 1 where the continuum moves it, or undefined if that is everywhere. */
   readonly open: Float64Array | undefined
   readonly reacts: Float64Array
+  /** Whether the continuum moves it anywhere, as of the last `load`. */
+  moves: boolean
 }
 
 const bits = (...regimes: number[]): number => regimes.reduce((mask, each) => mask | (1 << each), 0)
+const REACTING = bits(Regime.continuum, Regime.mixed)
+const MOVED = bits(Regime.continuum, Regime.interface)
 
 /** The continuum's own mesh: the compartments, each cut into `parts` nodes, and the columns that its kernels read. */
 export class Nodes {
@@ -49,7 +53,7 @@ export class Nodes {
     this.species = [...carried].map((name, i) => {
       const reacts = this.column(Column.reacts(name))
       this.columns.set(Column.source(name), this.edges.species[i].source)
-      return { name, reacts, open: this.#coexists ? undefined : this.column() }
+      return { name, reacts, moves: true, open: this.#coexists ? undefined : this.column() }
     })
   }
 
@@ -91,16 +95,12 @@ export class Nodes {
         atRandom ? random.state.byteOffset : 0,
         graph.count,
       )
-      active += flagRegimes(regimes, bits(Regime.continuum, Regime.mixed), reacts.byteOffset, this.parts, graph.count)
-      if (open)
-        active += flagRegimes(
-          regimes,
-          bits(Regime.continuum, Regime.interface),
-          open.byteOffset,
-          this.parts,
-          graph.count,
-        )
-      else active += largest(shares, 0, 1, graph.count + 1)
+      active += flagRegimes(regimes, REACTING, reacts.byteOffset, this.parts, graph.count)
+      if (open) {
+        const opened = flagRegimes(regimes, MOVED, open.byteOffset, this.parts, graph.count)
+        this.species[i].moves = opened > 0
+        active += opened
+      } else active += largest(shares, 0, 1, graph.count + 1)
     }
     for (const { name, column } of this.#counted)
       divideAmounts(compartments.read(count(name)).byteOffset, column.byteOffset, this.parts, graph.count)

@@ -19,12 +19,14 @@ export interface Transport {
 /** Up to this cell Peclet number, central rates are positive and of second order. */
 const HIGHEST_PECLET = 2
 
+/** `reach` stretches the two halves of every jump, before its face and after it, for a jump between unequal meshes. */
 export function transportOf(
   context: Context,
   formulas: CompartmentFormulas,
   name: string,
   options: SpeciesOptions,
   time: number,
+  reach: readonly [number, number] = [1, 1],
 ): Transport {
   const { graph } = context
   const { count, volume, rowStart, neighbor, area, distance } = graph
@@ -48,14 +50,15 @@ export function transportOf(
       const q = neighbor[face]
       if (inside && !(inside[p] && inside[q])) continue
       // Each half of the way is a resistance, and a membrane a third one between them.
-      const [near, far] = [distance[face] / (2 * diffusivity[p]), distance[face] / (2 * diffusivity[q])]
+      const near = (reach[0] * distance[face]) / (2 * diffusivity[p])
+      const far = (reach[1] * distance[face]) / (2 * diffusivity[q])
       const membrane = membraneAt?.(p, q)
       let speed = 1 / (near + far)
       if (membrane) speed = near + far < Infinity ? membrane[0] / (1 + membrane[0] * near + membrane[1] * far) : 0
       else if (velocity.length > 0) {
         const drift = velocity.reduce((sum, u, axis) => sum + ((u[p] + u[q]) / 2) * normalOf(graph, p, face, axis), 0)
         if (area[face] > 0 && drift / speed > worst.peclet) Object.assign(worst, { peclet: drift / speed, at: p })
-        speed = Math.max(speed + drift / 2, drift, 0)
+        speed = Math.max(speed + (drift * reach[1]) / (reach[0] + reach[1]), drift, 0)
       }
       jump[face] = (speed * area[face]) / volume[p]
     }
