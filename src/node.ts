@@ -1,5 +1,5 @@
 export type { Table } from './io/csv.ts'
 export type { Figure } from './io/figure.ts'
-export { loadModel, saveCsv, savePng } from './io/files.ts'
+export { loadMesh, loadModel, saveCsv, savePng } from './io/files.ts'
 export { courseFigure, courseTable, fieldFigure, particleTable } from './io/pictures.ts'
 export { compartmentTable, speciesFigure } from './io/space-figure.ts'

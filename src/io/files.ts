@@ -1,5 +1,7 @@
 import { closeSync, mkdirSync, openSync, readFileSync, renameSync, rmSync, writeFileSync } from 'node:fs'
 import { basename, dirname } from 'node:path'
+import { readGmsh } from '../geometry/gmsh/read.ts'
+import type { CompartmentGraph } from '../geometry/graph.ts'
 import type { Network } from '../model/network.ts'
 import { readModel } from '../model/read.ts'
 import { InputError } from '../support/errors.ts'
@@ -36,6 +38,15 @@ export function loadModel(path: string): Network {
     ),
     { name },
   )
+}
+
+/** Reads a Gmsh file. */
+export function loadMesh(path: string): CompartmentGraph {
+  const name = basename(path)
+  const bytes = attempt('read', path, () => readFileSync(path))
+  // A binary mesh begins as text, from which the reader can say how to save it instead.
+  const binaryHeader = /^\$MeshFormat\s+\S+ 1 \d+/.exec(bytes.toString('latin1', 0, 64))?.[0]
+  return readGmsh(binaryHeader ?? decodeText(bytes, name), { name })
 }
 
 /** A file that is written piece by piece, and that takes the place of an older one only once it is complete. */
