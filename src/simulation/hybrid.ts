@@ -31,7 +31,7 @@ export interface HybridOptions
   threshold?: BySpecies<Threshold>
   /** For 'spill': the fewest compartments in a continuous patch. Default: 5. */
   smallestPatch?: number
-  /** For 'kang': the coupling scheme, 1 (the default) or 2. */
+  /** For 'kang': the coupling scheme, 1 (the default) or 2. With subcells and a drift, only 2 keeps an even field even. */
   scheme?: 1 | 2
   /** For 'lo', the change of a share in one step (default: 0.1). For 'ferm', the relative error of a step (default: 0.03). */
   tolerance?: number

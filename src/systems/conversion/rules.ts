@@ -89,9 +89,11 @@ export function aboveThreshold(thresholdOf: (species: string) => Threshold | und
 export function inRegions(regionOf: (species: string) => string | readonly string[] | undefined): PartitionRule {
   return {
     setup({ graph, name }, species) {
-      const masks = species.map((each) =>
-        regionMask(name, graph, regionOf(each) ?? []).map((member) => regimeFor(member === 1)),
-      )
+      const masks = species.map((each) => {
+        const region = regionOf(each)
+        const mask = region === undefined ? new Uint8Array(graph.count + 1) : regionMask(name, graph, region)
+        return mask.map((member) => regimeFor(member === 1))
+      })
       return {
         update(all) {
           for (const [i, { regime }] of all.entries()) regime.set(masks[i])
