@@ -1,7 +1,7 @@
 // `npm run bench [-- name...]`. Each figure is a ratio within one interleaved run, since absolute times drift.
 import { cpus } from 'node:os'
 
-const ALL = ['operators', 'reactions', 'compartments', 'hybrids']
+const ALL = ['operators', 'reactions', 'compartments', 'molecules', 'hybrids']
 const chosen = process.argv.length > 2 ? process.argv.slice(2) : ALL
 const unknown = chosen.find((name) => !ALL.includes(name))
 if (unknown) {

@@ -2,7 +2,6 @@ import {
   box,
   buildScene,
   checkScene,
-  count,
   createSimulation,
   dcpse,
   derivative,
@@ -58,7 +57,7 @@ describe.each(scenes.map((scene) => [scene.name, scene]))('%s', (_, scene) => {
   const shown = (sim) =>
     'field' in scene.show
       ? [...sim.particles.read(field(scene.show.field))]
-      : scene.show.species.flatMap((name) => [...sim.compartments.read(count(name))])
+      : scene.show.species.flatMap((name) => [...sim.amounts(name)])
 
   const columnsOf = (sim) =>
     [sim.particles, sim.compartments, sim.molecules].map((set) => set.components().map((each) => set.read(each)))

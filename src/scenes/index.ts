@@ -1,3 +1,4 @@
+import { scenes as molecules } from './molecules/index.ts'
 import { scenes as lattices } from './ramaswamy-2011/index.ts'
 import { scenes as reactionNotes } from './ramaswamy-2015-notes/index.ts'
 import type { Scene } from './scene.ts'
@@ -5,7 +6,9 @@ import { scenes as schrader } from './schrader-2010/index.ts'
 import { scenes as thanh } from './thanh-2015/index.ts'
 
 /** The built-in scenes, paper by paper. */
-export const scenes: readonly Scene[] = [...schrader, ...reactionNotes, ...thanh, ...lattices].map((each) => ({
-  ...each,
-  url: import.meta.url,
-}))
+export const scenes: readonly Scene[] = [...schrader, ...reactionNotes, ...thanh, ...lattices, ...molecules].map(
+  (each) => ({
+    ...each,
+    url: import.meta.url,
+  }),
+)

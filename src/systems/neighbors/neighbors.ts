@@ -1,3 +1,4 @@
+import { cacheOrder } from '../../components/cache-order.ts'
 import { neighborsOf, type Radii } from '../../components/neighbors.ts'
 import { cloudOf, Position, Spacing } from '../../components/space.ts'
 import { spacingReader } from '../../components/spacing.ts'
@@ -10,7 +11,6 @@ import { reachFor } from '../../numerics/fit/basis.ts'
 import { CellList, typical } from '../../numerics/search/cell-list.ts'
 import { InputError } from '../../support/errors.ts'
 import { checkChoice, checkNumber, checkOptions } from '../../support/validate.ts'
-import { cacheOrder } from './cache-order.ts'
 
 export interface NeighborsOptions {
   /**

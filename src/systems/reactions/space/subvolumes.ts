@@ -1,4 +1,5 @@
 import { continuum, count, moleculeCount, regime } from '../../../components/counts.ts'
+import { Reactive, reservoir } from '../../../components/molecules.ts'
 import { Volume } from '../../../components/space.ts'
 import type { Context } from '../../../core/system.ts'
 import { compartmentText, volumeIn } from '../../../geometry/graph.ts'
@@ -77,6 +78,9 @@ export class Subvolumes implements Sampler, SpeciesStore {
         whole: kineticsOf(network).counted.has(name),
         atInterface: sharing?.coupling === 'interface' && sharing.carried.has(name),
       }))
+    for (const { name } of network.species)
+      if (!kineticsOf(network).counted.has(name)) context.compartments.attach(reservoir(name))
+    if (channels.length > 0) context.compartments.attach(Reactive)
     this.#publishAssigned = assignedSpecies(
       context,
       state,
