@@ -36,7 +36,8 @@ const report = {
 
 export const transcription = scene({
   name: 'transcription',
-  about: 'As a cell grows, binding slows steadily, and the dimers that switch on its genes fall apart.',
+  about:
+    'As a cell grows, binding slows steadily, and ever more of the protein that switches on its genes stays unpaired.',
   source: SOURCE,
   params: {
     doubling: param.number(PAPER.doubling, { min: 1, max: 1000, about: 'time in which the binding rates halve' }),
