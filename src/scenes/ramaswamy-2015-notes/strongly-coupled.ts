@@ -9,7 +9,7 @@ import { follows } from '../reference/chi-square.ts'
 import { momentsOf } from '../reference/distributions.ts'
 import { changeOf, solveMasterEquation, type Transition } from '../reference/master-equation.ts'
 import { allPairs, colloids, population, upTo } from '../reference/networks.ts'
-import { byMethod, labeled, methodParam, noiseOf } from '../reference/trials.ts'
+import { byMethod, labeled, methodParam } from '../reference/trials.ts'
 import { type CheckContext, scene } from '../scene.ts'
 import { costOf, reportsOf, SOURCE } from './common.ts'
 
@@ -128,18 +128,18 @@ export const bimolecularNetwork = scene({
   async checks(context) {
     // The master equation can be solved for a small network of the same kind.
     const [small, time] = [{ species: 6, molecules: 2 }, 0.1]
-    const exact = solveMasterEquation(pairTransitions(small.species), { start: [0, 2, 2, 2, 2, 2], time })(0)
-    const { mean: wanted, variance } = momentsOf(exact)
-    const source = 'master equation'
+    const solution = solveMasterEquation(pairTransitions(small.species), { start: [0, 2, 2, 2, 2, 2], time })
     const network = pairNetwork(small.species, small.molecules)
     const plan = { network, runs: 1e4, featured: ['pdm', 'spdm'] as const }
     const checks = await byMethod(context, plan, async (method, { seed, runs }) => {
-      const options = { seed, runs, times: [time], report: ['S1'], histograms: true, params: { ...small, method } }
-      const { mean, histograms } = await context.ensemble(options)
-      return [
-        near(`mean S1 at t = ${time}, N = 6`, mean.S1[0], wanted, { within: noiseOf(variance, runs), source }),
-        follows('S1', histograms.S1[0], (n) => exact[n] ?? 0, { source }),
-      ]
+      const options = { seed, runs, times: [time], histograms: true, params: { ...small, method } }
+      const { histograms } = await context.ensemble(options)
+      // The first species owns all of its reactions, and the last is only ever the partner.
+      return [1, small.species].map((i) => {
+        const exact = solution(i - 1)
+        const label = `S${i} at t = ${time}, N = ${small.species}`
+        return follows(label, histograms[`S${i}`][0], (n) => exact[n] ?? 0, { source: 'master equation' })
+      })
     })
 
     // The notes' fits are for large networks.
