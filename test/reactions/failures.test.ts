@@ -61,6 +61,14 @@ describe('the watchdog', () => {
     expect(failure('J: A <-> B @ k, k; A = 5; k = 1; at time > 1: k = 1e30')).toMatch(/t = 1 .* stalled: reaction J/)
   })
 
+  test('warns while a step that will take hours is still under way', () => {
+    const sim = simulate('A <-> B @ 1e10, 1e10; A = 10')
+    sim.on('warning', ({ message }) => {
+      throw new Error(message)
+    })
+    expect(() => sim.runUntil(10)).toThrow(/advances so slowly/)
+  })
+
   test('lets a burst use up its reactants', () => {
     expect(ranTo(100, 'A -> B @ 1e9; A = 4e7').total('B')).toBe(4e7)
     expect(ranTo(1000, 'S + I -> 2 I @ 1e-8; S = 5e7; I = 1').total('S')).toBe(0)

@@ -66,9 +66,24 @@ describe.each(TIMED)('%s', (method) => {
     expect([cut.total('A'), cut.get(Firings).firings]).toEqual([whole.total('A'), whole.get(Firings).firings])
   })
 
+  test('gets past a condition that compares NaN', () => {
+    expectMean(samples(simulate('-> A; piecewise(9, mod(time, 0) < 1, 1)', { method }), 300, 2, 'A'), 2)
+  })
+
   test('does not fail for a rate that turns negative only after the end', () => {
     expectMean(samples(simulate('-> A; 4 - 2 * time', { method }), 500, 2, 'A'), 4)
   })
+})
+
+test.each(TIMED.slice(1))('%s sees a narrow pulse on a steady rate', (method) => {
+  // With the same seed, both first firings come where the integral of the rate reaches the same variate.
+  const [steady, pulsed] = [0, 0.9].map((height) => {
+    const law = `1 + h * exp(-((time - 0.1) / 0.002)^2); h = ${height}`
+    const sim = simulate(`-> A; ${law}; when = 0; at A > 0: when = time`, { method })
+    return samples(sim, 50, 20, () => sim.params.when)
+  })
+  for (const [run, when] of pulsed.entries())
+    if (when > 0.11) expect(Math.abs(steady[run] - when - 0.9 * 0.002 * Math.sqrt(Math.PI))).toBeLessThan(1e-4)
 })
 
 test('ode sees every pulse of a train on a steady rate', () => {

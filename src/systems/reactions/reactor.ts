@@ -21,8 +21,8 @@ import { Watchdog } from './watchdog.ts'
 
 /** Tries in one call of a sampler. Engines optimize a kernel between calls, and the watchdog looks in then. */
 const TRIES = 2 ** 16
-/** So many stops for events take about as long as a few such calls. */
-const STOPS = 2 ** 13
+/** What a stop to look at the triggers, and one at which an event happens, count for in tries. */
+const [PER_STOP, PER_EVENT] = [8, 256]
 
 /** A network in a simulation: its state, its events, and the sampler that moves it on between them. */
 export class Reactor {
@@ -121,7 +121,7 @@ export class Reactor {
     }
 
     const tries = events?.afterEveryFiring ? 1 : TRIES
-    for (let arrived = false, stops = 1; !arrived; stops++) {
+    for (let arrived = false, spent = 0; !arrived; ) {
       const stop = events?.nextStop(until) ?? until
       const outcome = sampler.advance(stop, tries)
       if (outcome !== Outcome.arrived && outcome !== Outcome.paused && outcome !== Outcome.interrupted) {
@@ -129,8 +129,12 @@ export class Reactor {
         this.#roundCounts()
         throw explain(this.#context, state, sampler, outcome)
       }
-      if ((outcome === Outcome.paused && tries > 1) || stops % STOPS === 0) this.#watchdog.paused(until)
-      if (events?.process()) sampler.restart(false)
+      spent += outcome === Outcome.paused && tries > 1 ? TRIES : PER_STOP
+      if (events?.process()) {
+        sampler.restart(false)
+        spent += PER_EVENT
+      }
+      for (; spent >= TRIES; spent -= TRIES) this.#watchdog.paused(until)
       arrived = outcome === Outcome.arrived && stop === until
     }
     this.#roundCounts()

@@ -9,8 +9,9 @@ const FIRST_JUDGED = 2 ** 9
 const PATIENCE = 2 ** 13
 /** Work that would take this many pauses, or about a week, is hopeless. */
 const HOPELESS = 3e8
-/** And this many, or about an hour, may be waited for. */
+/** This many, or about an hour, are waited for if reactants are running out; and this many earn a warning. */
 const SOON = 2e6
+const LONG = 1e5
 
 /**
  * Notices a run that will not end: one whose firings multiply without bound, or whose time hardly moves.
@@ -20,6 +21,7 @@ export class Watchdog {
   readonly #context: Context
   readonly #state: ModelState
   readonly #sampler: Sampler
+  readonly #warned = new Set<string>()
   #pauses = 0
   #lastTime = 0
   #lastGain = 0
@@ -63,10 +65,18 @@ export class Watchdog {
         `the run has stalled: ${this.#busiest()}, so it would take weeks to reach t = ${brief(until)}. ${remedy}`,
       )
     }
-    if (explodes)
-      this.#context.warn(
-        `${this.#state.network.name}: reactions fire faster and faster, and the run may never end. ${remedy}`,
-      )
+    if (explodes) this.#warn(`reactions fire faster and faster, and the run may never end. ${remedy}`)
+    else if ((pauses / 2) * doublingsLeft > LONG)
+      this.#warn(`the time advances so slowly that a single step or row of output will take minutes or more. ${remedy}`)
+  }
+
+  /** `context.warn` would wait for the end of the step, which may never come. */
+  #warn(problem: string): void {
+    const { name: system, events } = this.#context
+    const message = `${this.#state.network.name}: ${problem}`
+    if (this.#warned.has(message)) return
+    this.#warned.add(message)
+    if (!events.emit('warning', { system, message })) console.warn(`${system}: ${message}`)
   }
 
   /** Since the work last doubled: whether the molecules have multiplied, and how long those that dwindle will last. */
@@ -93,7 +103,7 @@ export class Watchdog {
       name: channel.name,
       rate: propensityNow(this.#state, channel),
     }))
-    if (rates.length === 0) return 'the steps are tiny'
+    if (rates.length === 0) return 'the steps are tiny, or events follow each other too closely'
     const { name, rate } = rates.reduce((a, b) => (b.rate > a.rate ? b : a))
     return `reaction ${name} fires ${brief(rate)} times per unit of time`
   }

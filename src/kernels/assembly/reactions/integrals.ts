@@ -81,6 +81,19 @@ function mayHidePulse(length: f64): bool {
   return unseen > UNSEEN_SHARE * mostSeen && unseen * length > UNSEEN_IF_SMOOTH
 }
 
+/** A law that compares NaN has loose bounds even at single times, so no splitting could tighten them. */
+function isOpaque(from: f64, to: f64): bool {
+  return isLooseAt(from) && isLooseAt(to)
+}
+
+function isLooseAt(time: f64): bool {
+  net.setTimeBounds(time, time)
+  for (let j = first; j < end; j++) {
+    if (net.variantOf(j, net.Variant.HighInTime) > net.variantOf(j, net.Variant.LowInTime)) return true
+  }
+  return false
+}
+
 /** The time within a panel at which the integral from its start is `wanted`, by Newton's method inside a bracket. */
 function solve(from: f64, rateAtStart: f64, to: f64, whole: f64, wanted: f64): f64 {
   let low = from
@@ -119,9 +132,10 @@ export function integrate(channel: i32, constant: f64, from: f64, to: f64, budge
     }
     const canSplit = time + (stop - time) / 4 > time && stop - time > 1e-30
     length = (stop - time) / 4
-    if (canSplit && !isTame(time, stop)) continue
+    if (canSplit && !isTame(time, stop) && !isOpaque(time, stop)) continue
     const whole = panel(time, rate, stop)
-    if (canSplit && (!(error <= TOLERANCE * max(1, whole)) || mayHidePulse(stop - time))) continue
+    if (canSplit && !(error <= TOLERANCE * max(1, whole))) continue
+    if (canSplit && mayHidePulse(stop - time) && !isOpaque(time, stop)) continue
     if (!(whole >= 0)) {
       time = stop
       break
