@@ -1,5 +1,6 @@
 import { Firings } from 'corpuscle'
 import { describe, expect, test } from 'vitest'
+import { erf } from '../../src/numerics/special.ts'
 import { binomial, poisson } from '../../src/scenes/reference/distributions.ts'
 import { expectClose, expectDistribution, expectMean, integral, ranTo, samples, simulate, TIMED } from './common.ts'
 import { SPECIES, solveMasterEquation } from './master-equation.ts'
@@ -56,10 +57,6 @@ test.each([...TIMED.map((method) => ({ method })), { method: 'trssa', step: 0.4 
 )
 
 describe.each(TIMED)('%s', (method) => {
-  test('is not biased by the pauses in its search for a firing', () => {
-    expectMean(samples(simulate('-> A; 1 + 0.9 * sin(40 * time)', { method }), 3000, Math.PI / 2, 'A'), Math.PI / 2)
-  })
-
   test('has one trajectory for any output times', () => {
     const model = '-> A; 30 * (1 + sin(time)); A -> ; A * piecewise(1, time > 3, 0.1)'
     const [whole, cut] = [undefined, 0.013].map((dt) => ranTo(9, model, { method, dt }))
@@ -75,15 +72,21 @@ describe.each(TIMED)('%s', (method) => {
   })
 })
 
-test.each(TIMED.slice(1))('%s sees a narrow pulse on a steady rate', (method) => {
-  // With the same seed, both first firings come where the integral of the rate reaches the same variate.
-  const [steady, pulsed] = [0, 0.9].map((height) => {
-    const law = `1 + h * exp(-((time - 0.1) / 0.002)^2); h = ${height}`
-    const sim = simulate(`-> A; ${law}; when = 0; at A > 0: when = time`, { method })
+describe.each(TIMED.slice(1))('%s fires when the integral of the rate reaches its variate', (method) => {
+  /** The first firing of each run. At a rate of 1, its time is the variate. */
+  function firstFirings(shape, height) {
+    const sim = simulate(`-> A; 1 + h * ${shape}; h = ${height}; when = 0; at A > 0: when = time, h = 0`, { method })
     return samples(sim, 50, 20, () => sim.params.when)
+  }
+
+  test.each([
+    ['sin(40 * time)', (t) => (1 - Math.cos(40 * t)) / 40],
+    ['exp(-((time - 0.1) / 0.002)^2)', (t) => 0.001 * Math.sqrt(Math.PI) * (1 + erf((t - 0.1) / 0.002))],
+  ])('over the pauses of its search, and past a narrow pulse: 1 + 0.9 * %s', (shape, integrated) => {
+    const variates = firstFirings(shape, 0)
+    for (const [run, when] of firstFirings(shape, 0.9).entries())
+      expect(when + 0.9 * integrated(when)).toBeCloseTo(variates[run], 6)
   })
-  for (const [run, when] of pulsed.entries())
-    if (when > 0.11) expect(Math.abs(steady[run] - when - 0.9 * 0.002 * Math.sqrt(Math.PI))).toBeLessThan(1e-4)
 })
 
 test('ode sees every pulse of a train on a steady rate', () => {
