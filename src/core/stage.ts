@@ -98,7 +98,6 @@ export class Stage {
       else this.system.run(this.context, dt)
     } finally {
       this.#switchClockTo(before)
-      if (this.#unsent.length > 0) this.sendWarnings()
     }
   }
 
@@ -208,6 +207,7 @@ export class Stage {
       warn: (message) => {
         if (!this.#warned.has(message)) this.#unsent.push(message)
         this.#warned.add(message)
+        if (host.timed) this.sendWarnings()
       },
     }
   }

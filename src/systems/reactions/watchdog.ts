@@ -21,7 +21,6 @@ export class Watchdog {
   readonly #context: Context
   readonly #state: ModelState
   readonly #sampler: Sampler
-  readonly #warned = new Set<string>()
   #pauses = 0
   #lastTime = 0
   #lastGain = 0
@@ -70,13 +69,8 @@ export class Watchdog {
       this.#warn(`the time advances so slowly that a single step or row of output will take minutes or more. ${remedy}`)
   }
 
-  /** `context.warn` would wait for the end of the step, which may never come. */
   #warn(problem: string): void {
-    const { name: system, events } = this.#context
-    const message = `${this.#state.network.name}: ${problem}`
-    if (this.#warned.has(message)) return
-    this.#warned.add(message)
-    if (!events.emit('warning', { system, message })) console.warn(`${system}: ${message}`)
+    this.#context.warn(`${this.#state.network.name}: ${problem}`)
   }
 
   /** Since the work last doubled: whether the molecules have multiplied, and how long those that dwindle will last. */

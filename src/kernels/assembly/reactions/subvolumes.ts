@@ -255,8 +255,9 @@ export function advanceSubvolumes(until: f64, tries: i32): net.Outcome {
       pending = candidates.urn.total > 0 ? net.now + exponential(net.stream) / candidates.urn.total : Infinity
     const completes = underway.earliest <= pending
     const next = completes ? underway.earliest : pending
-    if (next > until) return net.Outcome.Arrived
+    // This comes first, since the last firing may have moved the time at which the caller must stop.
     if (left === 0) return net.Outcome.Paused
+    if (next > until) return net.Outcome.Arrived
     net.setNow(next)
     pending = NaN
 
