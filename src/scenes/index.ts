@@ -1,14 +1,24 @@
+import { scenes as cameron } from './cameron-2025/index.ts'
+import { scenes as kynaston } from './kynaston-2023/index.ts'
 import { scenes as molecules } from './molecules/index.ts'
 import { scenes as lattices } from './ramaswamy-2011/index.ts'
 import { scenes as reactionNotes } from './ramaswamy-2015-notes/index.ts'
 import type { Scene } from './scene.ts'
 import { scenes as schrader } from './schrader-2010/index.ts'
+import { scenes as spill } from './spill-2015/index.ts'
 import { scenes as thanh } from './thanh-2015/index.ts'
 
 /** The built-in scenes, paper by paper. */
-export const scenes: readonly Scene[] = [...schrader, ...reactionNotes, ...thanh, ...lattices, ...molecules].map(
-  (each) => ({
-    ...each,
-    url: import.meta.url,
-  }),
-)
+export const scenes: readonly Scene[] = [
+  ...schrader,
+  ...reactionNotes,
+  ...thanh,
+  ...lattices,
+  ...molecules,
+  ...cameron,
+  ...kynaston,
+  ...spill,
+].map((each) => ({
+  ...each,
+  url: import.meta.url,
+}))
