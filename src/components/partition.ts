@@ -12,8 +12,8 @@ export interface PartitionView {
 }
 
 export interface Partition {
-  /** Says for all species which compartments hold `Regime.counts` and which `Regime.continuum`. */
-  update(all: readonly PartitionView[]): void
+  /** Says for all species which compartments hold `Regime.counts` and which `Regime.continuum` at `time`. */
+  update(all: readonly PartitionView[], time: number): void
   /** The longest step for which the latest partition holds. */
   longestStep?(): number
 }

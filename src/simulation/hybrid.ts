@@ -69,7 +69,7 @@ export function hybrid(network: Network | undefined, options: HybridOptions): Sy
   const single = (usual: number): { names: string[]; of(species: string): number | undefined } =>
     bySpecies(
       (threshold ?? usual) as BySpecies<number>,
-      (each) => void (each === Infinity || checkNumber(who, 'threshold', each)),
+      (each) => void (each === Infinity || checkNumber(who, 'threshold', each, { min: 0 })),
     )
 
   /** The paper's own rule, unless the user has given a region or a rule. */

@@ -46,7 +46,8 @@ export function bySpecies<Value>(
 
 export function checkThreshold(who: string, threshold: Threshold): void {
   const [low, high] = Array.isArray(threshold) ? threshold : [threshold, threshold]
-  if (typeof low === 'number' && typeof high === 'number' && low <= high && [threshold].flat().length <= 2) return
+  if (typeof low === 'number' && typeof high === 'number' && low >= 0 && low <= high && [threshold].flat().length <= 2)
+    return
   throw new InputError(
     `${who}: a threshold is a number of molecules, or a low and a high one, but got ${shown(threshold)}.`,
   )
@@ -163,7 +164,7 @@ class Converter {
       each.toContinuum = each.toCounts = 0
       for (let p = 1; partitions && p < each.amount.length; p++) each.amount[p] = each.counts[p] + each.shares[p]
     }
-    if (partitions) this.#partition?.update(this.#species)
+    if (partitions) this.#partition?.update(this.#species, time)
 
     for (const each of this.#species) {
       const { species, regime: regimes } = each

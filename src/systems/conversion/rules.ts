@@ -53,8 +53,8 @@ export function byPlace(isDense: (place: Place) => boolean): PartitionRule {
       const { graph } = context
       const place = { species: '', amount: 0, continuous: false, eid: 0, x: 0, y: 0, z: 0, volume: 0, time: 0 }
       return {
-        update(all) {
-          place.time = context.time
+        update(all, time) {
+          place.time = time
           for (const { species, amount, regime } of all) {
             place.species = species
             for (let p = 1; p <= graph.count; p++) {

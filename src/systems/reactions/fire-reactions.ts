@@ -99,7 +99,7 @@ export function fireReactions(model: Network = NO_REACTIONS, options: FireReacti
           const reactor = new Reactor(context, withShares(network, sharing), spatial, space, sharing)
           reactor.takeOver(running.reactor)
           running.reactor = reactor
-          return reactor.state
+          return reactor
         },
         refresh: () => running.reactor.refresh(),
       }

@@ -1,4 +1,4 @@
-import { continuum, Firings, regime } from '../../components/counts.ts'
+import { continuum, regime } from '../../components/counts.ts'
 import { type Carried, Continuum, type Coupling } from '../../components/coupling.ts'
 import { type Context, type System, system } from '../../core/system.ts'
 import { kineticsOf, netChange } from '../../model/kinetics/channels.ts'
@@ -8,6 +8,8 @@ import { checkChoice, checkNumber, checkOptions } from '../../support/validate.t
 import { listed } from '../../support/words.ts'
 import { reasonsToStayDiscrete } from './continuum/coupled-kinetics.ts'
 import { ContinuumIntegrator, type ContinuumSettings } from './continuum/integrator.ts'
+import { Pace } from './continuum/pace.ts'
+import type { Phases } from './continuum/phases.ts'
 import { Engine, type FiringSeat } from './firing-seat.ts'
 
 export interface IntegrateReactionsOptions {
@@ -28,9 +30,6 @@ export interface IntegrateReactionsOptions {
   adaptiveProduction?: boolean
   name?: string
 }
-
-/** With no dt and nothing continuous, a step holds about so many events, besides one for each compartment. */
-const EVENTS_PER_STEP = 50
 
 /**
  * Advances the continuous share of a network's species: their reactions and their transport. It takes over from the
@@ -77,11 +76,25 @@ export function integrateReactions(network?: Network, options: IntegrateReaction
       return carrier
     },
     reset: ({ state }) => state.restart(),
-    // With no `convertRegimes` to say otherwise, it carries whatever share it is given.
-    start: ({ state, requested }) => void (requested().length === 0 && state.couple('coexist')),
+    start({ state, requested }) {
+      if (requested().length > 1)
+        throw new InputError(`${name}: only one convertRegimes can follow it. Give that one the rule for all species.`)
+      // With no `convertRegimes` to say otherwise, it carries whatever share it is given.
+      if (requested().length === 0) state.couple('coexist')
+    },
     longestStep: ({ state }) => state.longestStep(),
     run: ({ state }, dt) => state.advance(dt),
   })
+}
+
+interface Coupled {
+  readonly seat: FiringSeat
+  readonly coupling: Coupling
+  readonly carried: Carried
+  readonly integrator: ContinuumIntegrator
+  readonly phases: Phases | undefined
+  readonly pace: Pace | undefined
+  readonly hasRules: boolean
 }
 
 class Carrier {
@@ -89,12 +102,7 @@ class Carrier {
   readonly #network: Network | undefined
   readonly #settings: ContinuumSettings
   readonly #adaptiveProduction: boolean
-  #coupled:
-    | { seat: FiringSeat; coupling: Coupling; carried: Carried; integrator: ContinuumIntegrator; hasRules: boolean }
-    | undefined
-  /** With no dt: the last step, and the events up to its start and its end. */
-  #lastStep = 0
-  #events = [0, 0]
+  #coupled: Coupled | undefined
 
   constructor(
     context: Context,
@@ -110,8 +118,7 @@ class Carrier {
 
   restart(): void {
     this.#coupled?.integrator.restart()
-    this.#lastStep = 0
-    this.#events = [0, 0]
+    this.#coupled?.pace?.restart()
   }
 
   couple(coupling: Coupling): Carried {
@@ -141,15 +148,11 @@ class Carrier {
         adaptiveProduction: this.#adaptiveProduction,
         sealed,
       }
-      const integrator = new ContinuumIntegrator(
-        this.#context,
-        seat.share(sharing),
-        sharing,
-        seat.space,
-        this.#settings,
-      )
+      const { state, phases } = seat.share(sharing)
+      const integrator = new ContinuumIntegrator(this.#context, state, sharing, seat.space, this.#settings)
+      const pace = this.#context.dt === undefined ? new Pace(this.#context, state, phases, species.keys()) : undefined
       const hasRules = [...seat.network.species, ...seat.network.parameters].some(({ rule }) => rule)
-      this.#coupled = { seat, coupling, carried: { species }, integrator, hasRules }
+      this.#coupled = { seat, coupling, carried: { species }, integrator, phases, pace, hasRules }
     }
     this.#attach(this.#coupled.carried.species.keys())
     return this.#coupled.carried
@@ -161,22 +164,18 @@ class Carrier {
   }
 
   longestStep(): number {
-    const { dt, graph } = this.#context
-    const integrator = this.#coupled?.integrator
-    const longest = integrator?.longestStep() ?? Infinity
-    if (dt !== undefined || longest < Infinity) return longest
-    // Nothing sets a time scale yet, so steps grow until they hold a fair number of events.
-    const growth = Math.min(2, (EVENTS_PER_STEP + graph.count) / (this.#events[1] - this.#events[0]))
-    return this.#lastStep > 0 ? growth * this.#lastStep : 1e-9
+    const window = this.#coupled?.integrator.longestStep() ?? Infinity
+    return this.#coupled?.pace?.longestStep(window) ?? window
   }
 
   advance(dt: number): void {
-    if (this.#context.dt === undefined) {
-      const { firings, jumps } = this.#context.get(Firings)
-      this.#events = [this.#events[1], firings + jumps]
-      this.#lastStep = dt
-    }
-    this.#coupled?.integrator.advance(dt)
-    if (this.#coupled?.hasRules) this.#coupled.seat.refresh()
+    if (!this.#coupled) return
+    const { seat, integrator, phases, pace, hasRules } = this.#coupled
+    const { time } = this.#context
+    pace?.beforeContinuum()
+    if (phases?.isCut) phases.replay(time, dt, (from, length) => integrator.advance(from, length))
+    else integrator.advance(time, dt)
+    pace?.afterContinuum(dt)
+    if (hasRules) seat.refresh()
   }
 }

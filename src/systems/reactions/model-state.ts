@@ -154,11 +154,14 @@ export class ModelState {
   /** Brings the assigned quantities up to date, and hands the species and the parameters to the simulation. */
   publish(): void {
     const { values } = this
-    const { setParam } = this.#context
     const assigned = this.#evaluateRules()
     for (let i = 0; i < assigned.length; i++) values[this.#ruleSlots[i]] = assigned[i]
     this.store.publish()
-    for (const { name, slot } of this.#variables) setParam(name, values[slot])
+    this.publishParameters()
+  }
+
+  publishParameters(): void {
+    for (const { name, slot } of this.#variables) this.#context.setParam(name, this.values[slot])
   }
 
   #findInitial(): void {

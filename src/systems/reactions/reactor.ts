@@ -7,6 +7,7 @@ import { InputError } from '../../support/errors.ts'
 import { adaptiveSampler } from './adaptive.ts'
 import { compiledDirect } from './compiled-direct.ts'
 import type { Sharing } from './continuum/coupled-kinetics.ts'
+import { Phases } from './continuum/phases.ts'
 import { countProblem, isNearWhole } from './counts.ts'
 import { exactSampler, leapSampler, type Setting } from './engine-samplers.ts'
 import { Events } from './events.ts'
@@ -26,6 +27,8 @@ const [PER_STOP, PER_EVENT] = [8, 256]
 
 /** A network in a simulation: its state, its events, and the sampler that moves it on between them. */
 export class Reactor {
+  /** Kept where a continuum shares a network that has events. */
+  readonly phases: Phases | undefined
   readonly #context: Context
   readonly #method: Concrete
   readonly #state: ModelState
@@ -61,6 +64,7 @@ export class Reactor {
       accept: this.#accept,
     }
     this.#events = network.events.length > 0 ? new Events(context, state, motion) : undefined
+    this.phases = sharing && this.#events && new Phases(state, this.#events)
 
     const setting = { context, state, interrupt: this.#events?.interrupt, ...options }
     if (isSpatial(method)) this.#sampler = new Subvolumes(setting, method === 'next-subvolume', options, sharing)
@@ -120,6 +124,7 @@ export class Reactor {
       this.#isNewRun = false
     }
 
+    this.phases?.clear()
     const tries = events?.afterEveryFiring ? 1 : TRIES
     for (let arrived = false, spent = 0; !arrived; ) {
       const stop = events?.nextStop(until) ?? until
@@ -130,7 +135,7 @@ export class Reactor {
         throw explain(this.#context, state, sampler, outcome)
       }
       spent += outcome === Outcome.paused && tries > 1 ? TRIES : PER_STOP
-      if (events?.process()) {
+      if ((this.phases ?? events)?.process()) {
         sampler.restart(false)
         spent += PER_EVENT
       }

@@ -30,8 +30,11 @@ export enum Regime {
 /** Whether a continuum shares the work, and whether it is the one that lets molecules cross its interface. */
 export let coupled = false
 let sealed = false
+/** The slots from here on hold continuous shares. */
+export let firstShare = 0
 
-export function setSharing(isSealed: bool): void {
+export function setSharing(isSealed: bool, shareSlots: i32): void {
+  firstShare = net.species - shareSlots
   coupled = true
   sealed = isSealed
 }

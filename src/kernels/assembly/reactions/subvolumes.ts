@@ -196,6 +196,13 @@ function emit(p: i32, target: f64): bool {
   return false
 }
 
+/** Whether a continuum, and no fault of the channel's law, can leave it without the whole molecules that it takes. */
+function mayFallShort(cell: usize, j: i32): bool {
+  for (let k = net.changesOf(j); k < net.changesOf(j + 1); k++)
+    if (net.changedSpecies(k) >= compartment.firstShare) return true
+  return net.channel(j).law < 0 || j >= net.firstTimed || compartment.isGated(cell)
+}
+
 function react(p: i32, j: i32): net.Outcome {
   const cell = compartment.at(p)
   setFloat(net.tallies, net.Tally.Culprit, f64(j))
@@ -213,8 +220,7 @@ function react(p: i32, j: i32): net.Outcome {
     underway.push(p * net.channels + j, net.now + delay)
   }
   if (change(p, j)) net.tally(net.Tally.Firings, 1)
-  else if (!compartment.coupled || !(net.channel(j).law < 0 || j >= net.firstTimed || compartment.isGated(cell)))
-    return net.Outcome.NegativeCount
+  else if (!compartment.coupled || !mayFallShort(cell, j)) return net.Outcome.NegativeCount
   else if (byHeap) setRate(p, compartment.boundOf(cell))
   return net.Outcome.Arrived
 }

@@ -1,5 +1,5 @@
 import type { Coupling } from '../../../components/coupling.ts'
-import { constant, namesIn } from '../../../model/expression/tree.ts'
+import { constant, isConstant, namesIn } from '../../../model/expression/tree.ts'
 import { withoutAssignments } from '../../../model/initial-values.ts'
 import { type Amounts, type Channel, kineticsOf, netChange } from '../../../model/kinetics/channels.ts'
 import type { Factor } from '../../../model/kinetics/forms.ts'
@@ -39,6 +39,7 @@ export function reasonsToStayDiscrete(network: Network, coupling: Coupling): Map
     for (const name of names) if (counted.has(name) && !reasons.has(name)) reasons.set(name, reason)
   }
   for (const { name, reactants, products, propensity, form, delay } of channels) {
+    if (isConstant(propensity, 0)) continue
     const involved = namesIn(propensity, new Set([...reactants.keys(), ...products.keys()]))
     if (delay) bar(namesIn(delay.duration, involved), `reaction ${name} has a delay`)
     const change = netChange({ reactants, products })

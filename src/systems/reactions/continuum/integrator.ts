@@ -18,6 +18,8 @@ export interface ContinuumSettings {
 
 /** The longest substep times the fastest rate: within RK4's stability, and short enough for the noise's variance. */
 const SUBSTEP = { ode: 2.5, langevin: 0.4 }
+/** The same for the reactions alone, which RK4 must follow and not just survive. */
+const REACTING = 0.6
 /** With no dt, a step is at most this share of the time in which a molecule jumps, or the continuum reacts. */
 const WINDOW = 0.1
 const MOST_SUBSTEPS = 1e6
@@ -84,18 +86,16 @@ export class ContinuumIntegrator {
     return step
   }
 
-  advance(dt: number): void {
+  advance(time: number, dt: number): void {
     const { method } = this.#settings
     const longest = SUBSTEP[this.#crossings ? 'langevin' : method]
     const { state } = this.#nodes
-    const { time } = this.#context
     if (!this.#load(time + dt / 2)) return
     for (let left = dt; left > 0; ) {
       const now = time + dt - left
-      const substeps = Math.max(
-        1,
-        Math.ceil((left * (2 * this.#fastestJump() + this.#equations.fastestReaction(state, now))) / longest - 1e-9),
-      )
+      const reacting = this.#equations.fastestReaction(state, now)
+      const needed = Math.max((2 * this.#fastestJump() + reacting) / longest, reacting / REACTING)
+      const substeps = Math.max(1, Math.ceil(left * needed - 1e-9))
       if (substeps > MOST_SUBSTEPS) {
         throw failure(
           this.#context,

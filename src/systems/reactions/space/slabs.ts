@@ -10,18 +10,21 @@ export class Slabs {
   /** Of the current one. */
   end = Infinity
   readonly #state: ModelState
-  readonly #compartments: number
+  readonly #waste: number
+  readonly #gap: number
   readonly #timed: number
   readonly #bound: (id: number, values: number, bounds: number) => number
   readonly #values: Float64Array
   readonly #bounds: Float64Array
   #length = 1
 
-  constructor(memory: Memory, state: ModelState, channels: readonly Channel[], compartments: number) {
+  /** Over a slab, a rate's bounds differ by at most `waste` firings, or by the share `gap` of the upper one. */
+  constructor(memory: Memory, state: ModelState, channels: readonly Channel[], waste: number, gap = 1 / 3) {
     const inTime = intervals((name) => name === TIME)
     const trees = channels.filter(({ timed }) => timed).flatMap(({ propensity }) => inTime(propensity))
     this.#state = state
-    this.#compartments = compartments
+    this.#waste = waste
+    this.#gap = gap
     this.#timed = trees.length / 2
     this.#bound = trees.length > 0 ? formulaTable(memory, trees, state.slots) : () => 0
     this.#values = memory.allocate(Float64Array, state.values.length)
@@ -49,7 +52,7 @@ export class Slabs {
       const [low, high] = [0, 1].map((side) =>
         this.#bound(2 * j + side, this.#values.byteOffset, this.#bounds.byteOffset),
       )
-      if (!(high < Infinity && (high - low <= high / 3 || (high - low) * this.#length <= this.#compartments)))
+      if (!(high < Infinity && (high - low <= high * this.#gap || (high - low) * this.#length <= this.#waste)))
         return false
     }
     return true

@@ -110,7 +110,7 @@ export class Subvolumes implements Sampler, SpeciesStore {
       ),
       memory.from(Int32Array, gates.flat()).byteOffset,
     )
-    if (sharing) kernels.setSharing(sharing.sealed)
+    if (sharing) kernels.setSharing(sharing.sealed, network.species.filter(({ name }) => isShare(name)).length)
     kernels.openSubvolumes(graph.count, nextSubvolume, delays?.byteOffset ?? 0)
     this.#transport = new TransportTable(context, state, kernels, kinetics.factors)
   }
