@@ -42,7 +42,7 @@ export const moleculeBinding = scene({
     })
   },
   async checks({ ensemble, params: { runs } }) {
-    const steady = await ensemble({ times: evenly(0.025, 0.275, 500), params: CHECKED })
+    const steady = await ensemble({ runs: 2, times: evenly(0.025, 0.275, 500), params: CHECKED })
     // Without unbinding, 1 / A grows at the rate k. It starts faster, until the close pairs are used up.
     const [from, to] = [0.004, 0.02]
     const { mean } = await ensemble({ runs, times: [from, to], params: { ...CHECKED, unbinding: 0 } })
