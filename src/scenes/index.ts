@@ -1,5 +1,8 @@
 import { scenes as cameron } from './cameron-2025/index.ts'
+import { scenes as ferm } from './ferm-2010/index.ts'
+import { scenes as kang } from './kang-2019/index.ts'
 import { scenes as kynaston } from './kynaston-2023/index.ts'
+import { scenes as lo } from './lo-2019/index.ts'
 import { scenes as molecules } from './molecules/index.ts'
 import { scenes as lattices } from './ramaswamy-2011/index.ts'
 import { scenes as reactionNotes } from './ramaswamy-2015-notes/index.ts'
@@ -18,6 +21,9 @@ export const scenes: readonly Scene[] = [
   ...cameron,
   ...kynaston,
   ...spill,
+  ...ferm,
+  ...kang,
+  ...lo,
 ].map((each) => ({
   ...each,
   url: import.meta.url,
