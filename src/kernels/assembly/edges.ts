@@ -1,5 +1,5 @@
 import { addFloat, float, integer, setFloat } from './access'
-import { normal, poisson, Stream, uniform } from './random'
+import { poisson, Stream, uniform } from './random'
 
 // Transport along edges, each of which stands once, so that what one end loses the other gains. Edge k leads from node
 // ends[2k] to node ends[2k + 1], at the rate rates[2k] per molecule, and back at rates[2k + 1]. Node 0 is the outside,
@@ -23,7 +23,7 @@ export function addFlows(ends: usize, rates: usize, edges: i32, open: usize, y: 
   setFloat(out, 0, 0)
 }
 
-/** Adds the Langevin flux of a step h to `out`, with one normal variate for each edge. */
+/** Adds the Langevin flux of a step h to `out`, with one of the `normals` for each edge. */
 export function addNoisyFlows(
   ends: usize,
   rates: usize,
@@ -31,7 +31,7 @@ export function addNoisyFlows(
   open: usize,
   y: usize,
   h: f64,
-  random: usize,
+  normals: usize,
   out: usize,
 ): void {
   for (let k = 0; k < edges; k++) {
@@ -40,7 +40,7 @@ export function addNoisyFlows(
     if (!isOpen(open, a, b)) continue
     const forth = float(rates, 2 * k) * float(y, a) * h
     const back = float(rates, 2 * k + 1) * float(y, b) * h
-    const flux = forth - back + (forth + back > 0 ? sqrt(forth + back) * normal(changetype<Stream>(random)) : 0)
+    const flux = forth - back + sqrt(max(forth + back, 0)) * float(normals, k)
     addFloat(out, a, -flux)
     addFloat(out, b, flux)
   }

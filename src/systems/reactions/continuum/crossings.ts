@@ -16,8 +16,8 @@ export class Crossings {
     const context = Object.create(nodes.context, { warn: { value() {} } })
     const names = nodes.species.map(({ name }) => name)
     this.#nodes = nodes
-    this.#leaving = new EdgeRates(context, names, [1, cuts])
-    this.#entering = new EdgeRates(context, names, [cuts, 1])
+    this.#leaving = new EdgeRates(context, names, { reach: [1, cuts] })
+    this.#entering = new EdgeRates(context, names, { reach: [cuts, 1] })
   }
 
   refresh(time: number): void {

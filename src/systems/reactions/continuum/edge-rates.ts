@@ -13,6 +13,24 @@ export interface SpeciesRates {
   fastest: number
 }
 
+/** For a graph of subcells. */
+interface Refinement {
+  /** That of `transportOf`. */
+  readonly reach?: readonly [number, number]
+  /** The compartments' own rates. A compartment's source is the same whether it is cut up or not. */
+  readonly whole?: EdgeRates
+}
+
+/** Scales each compartment's subcells to its total, or spreads that evenly if their centers all miss the source. */
+function matchTotals(fine: Float64Array, totals: Float64Array, nodes: number, compartments: number): void {
+  const parts = nodes / compartments
+  for (let first = 1, p = 1; first <= nodes; first += parts, p++) {
+    const own = fine.subarray(first, first + parts)
+    const sum = own.reduce((a, b) => a + b)
+    for (let i = 0; i < parts; i++) own[i] = totals[p] * (sum > 0 ? own[i] / sum : 1 / parts)
+  }
+}
+
 /** The faces of the context's graph as edges, each once, and an edge to the outside for each compartment at a wall. */
 export class EdgeRates {
   readonly ends: Int32Array
@@ -21,13 +39,13 @@ export class EdgeRates {
   readonly #context: Context
   readonly #names: readonly string[]
   readonly #reach: readonly [number, number] | undefined
+  readonly #whole: EdgeRates | undefined
   readonly #formulas: CompartmentFormulas
   /** By edge: its face as seen from either end. */
   readonly #faces: number[] = []
   readonly #seen = new Map<string, number>()
 
-  /** `reach` is that of `transportOf`. */
-  constructor(context: Context, names: readonly string[], reach?: readonly [number, number]) {
+  constructor(context: Context, names: readonly string[], { reach, whole }: Refinement = {}) {
     const { graph, memory, params } = context
     const { rowStart, neighbor } = graph
     const ends: number[] = []
@@ -51,6 +69,7 @@ export class EdgeRates {
     this.#context = context
     this.#names = names
     this.#reach = reach
+    this.#whole = whole
     this.#formulas = new CompartmentFormulas(context, (name) => params[name])
     this.species = names.map(() => {
       const [rates, source, leaving] = [ends.length, graph.count + 1, graph.count + 1].map((length) =>
@@ -70,6 +89,7 @@ export class EdgeRates {
 
   #load(time: number): void {
     const context = this.#context
+    this.#whole?.refresh(time)
     for (const [i, name] of this.#names.entries()) {
       const own = this.species[i]
       const { jump, loss, source } = transportOf(
@@ -81,6 +101,8 @@ export class EdgeRates {
         this.#reach,
       )
       own.source.set(source)
+      if (this.#whole)
+        matchTotals(own.source, this.#whole.species[i].source, context.graph.count, this.#whole.#context.graph.count)
       own.leaving.fill(0)
       for (let end = 0; end < this.ends.length; end++) {
         own.rates[end] = end < this.#faces.length ? jump[this.#faces[end]] : loss[this.ends[end]]

@@ -28,7 +28,9 @@ export class ContinuumEquations {
   /** The parts by species of the arrays that have been passed in. */
   readonly #parts = new Map<Float64Array, Float64Array[]>()
   readonly #readers = new Map<string, () => Binding>()
-  #noisy: { step: ColumnKernel; variance: ColumnKernel; variates: Variates[] } | undefined
+  #noisy:
+    | { step: ColumnKernel; variance: ColumnKernel; variates: Variates[]; ofEdges: number; scratch: number }
+    | undefined
   #shares: Float64Array[] = []
   #time = 0
   #step = 0
@@ -63,7 +65,7 @@ export class ContinuumEquations {
     if (!noisy) return
 
     const variates = this.#terms.map(({ change }, index): Variates => {
-      // `fillNormal` may write one more than it is asked for.
+      // `fillRoughNormal` may write one more than it is asked for.
       const column = memory.allocate(Float64Array, nodes.count + 2)
       nodes.columns.set(Column.noise(index), column)
       return { column, changed: nodes.species.filter(({ name }) => change.has(name)) }
@@ -73,7 +75,9 @@ export class ContinuumEquations {
     const variance = this.#compile(
       this.#sums((index, amount) => product([constant(amount ** 2), call('abs', this.#terms[index].rate)])),
     )
-    this.#noisy = { step, variance, variates }
+    const ofEdges = memory.allocate(Float64Array, nodes.edges.count + 1).byteOffset
+    const scratch = memory.allocate(Int32Array, Math.max(nodes.count, nodes.edges.count) + 1).byteOffset
+    this.#noisy = { step, variance, variates, ofEdges, scratch }
   }
 
   /** The rate of change or, if `gross`, the variance per time. */
@@ -104,14 +108,16 @@ export class ContinuumEquations {
     const { edges, context } = nodes
     const { kernels } = context.memory
     const random = context.random.state.byteOffset
-    for (const { column, changed } of this.#noisy.variates)
-      if (changed.every(isMoved)) kernels.fillNormal(random, column.byteOffset + 8, nodes.count)
+    const { variates, ofEdges, scratch } = this.#noisy
+    for (const { column, changed } of variates)
+      if (changed.every(isMoved)) kernels.fillRoughNormal(random, column.byteOffset + 8, scratch, nodes.count)
     this.#step = h
     this.#react(this.#noisy.step, state, time, this.#partsOf(out))
     for (let i = 0; i < nodes.species.length; i++) {
       const { rates, fastest } = edges.species[i]
       if (fastest === 0 || !nodes.species[i].moves) continue
       const open = nodes.species[i].open?.byteOffset ?? 0
+      kernels.fillRoughNormal(random, ofEdges, scratch, edges.count)
       kernels.addNoisyFlows(
         edges.ends.byteOffset,
         rates.byteOffset,
@@ -119,7 +125,7 @@ export class ContinuumEquations {
         open,
         nodes.addressOf(state, i),
         h,
-        random,
+        ofEdges,
         nodes.addressOf(out, i),
       )
     }

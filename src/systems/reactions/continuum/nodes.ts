@@ -48,7 +48,10 @@ export class Nodes {
     this.parts = graph.count / context.graph.count
     this.#coarse = context
     this.#coexists = coupling === 'coexist'
-    this.edges = new EdgeRates(this.context, [...carried])
+    // `fireReactions` has given the compartments' warnings.
+    const quiet = Object.create(context, { warn: { value() {} } })
+    const whole = cuts > 1 && !this.#coexists ? new EdgeRates(quiet, [...carried]) : undefined
+    this.edges = new EdgeRates(this.context, [...carried], { whole })
     this.state = memory.allocate(Float64Array, carried.size * (graph.count + 1))
     this.species = [...carried].map((name, i) => {
       const reacts = this.column(Column.reacts(name))
