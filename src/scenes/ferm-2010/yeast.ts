@@ -139,7 +139,7 @@ export const medium = scene({
         membranes: [{ between: ['cell', 'medium'], permeability: PERMEABILITY }],
       },
     })),
-  checks({ build }) {
+  checks({ build, params }) {
     const sim = build()
     const [total, exact] = [sim.total('N'), meanAfter(sim, 0.01)]
     sim.runUntil(0.01)
@@ -148,10 +148,12 @@ export const medium = scene({
       return near(`N in the ${region}`, sim.total('N', region), wanted, { relative, source: 'rate equations' })
     })
     const source = 'independent simulation'
+    // Eq. (3.19) asks for 800 molecules times the rate of jumps. A cube has that many, and a vertex of the mesh not.
+    const level = params.grid === 'mesh' ? 'leap' : 'macroscopic'
     return [
       ...inside,
       near('total N', sim.total('N'), total, EXACT),
-      above('share of the medium that is macroscopic', shareAt(sim, 'N', 'macroscopic', 'medium'), 0.95, { source }),
+      above(`share of the medium at the level ${level}`, shareAt(sim, 'N', level, 'medium'), 0.95, { source }),
       below('exact jumps', sim.get(Firings).jumps, 1e6, { reference: 9e4, source }),
     ]
   },
