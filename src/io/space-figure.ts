@@ -4,6 +4,7 @@ import type { Domain } from '../geometry/box.ts'
 import { AXES, extent } from '../numerics/space.ts'
 import type { Simulation } from '../simulation/simulation.ts'
 import { brief } from '../support/words.ts'
+import { middleSlice } from './compartment-map.ts'
 import type { Table } from './csv.ts'
 import type { Axis, Figure, Series } from './figure.ts'
 
@@ -75,24 +76,21 @@ export function speciesFigure(sim: Simulation, species: readonly string[], title
     }
   }
 
-  const sizeOf = (p: number): number =>
-    graph.distance.subarray(graph.rowStart[p], graph.rowStart[p + 1]).reduce((a, b) => Math.max(a, b), 0) ||
-    graph.volume[p] ** (1 / graph.dimension)
-  const middle = graph.dimension === 3 ? (domain.min[2] + domain.max[2]) / 2 : 0
-  const thickness = (p: number): number => (graph.grid ? extent(domain, 2) / graph.grid.shape[2] : sizeOf(p))
-  const isInSlice = (z: number, p: number): boolean =>
-    graph.dimension < 3 || Math.abs((z - middle) / thickness(p) - 1e-6) <= 0.5
   const hasCounts = graph.count > 1 && sim.compartments.has(count(species[0]))
-  const shown = hasCounts ? eids.filter((p) => isInSlice(graph.z[p], p)) : []
-  const values = valuesOf(sim.amounts(species[0]))
+  const slice = middleSlice(graph, domain)
+  const drawn = hasCounts ? slice.points : []
+  const shown = drawn.map(({ eid }) => eid).filter((eid) => eid > 0)
+  const values = [Number.NaN, ...valuesOf(sim.amounts(species[0]))]
   const points = {
-    x: shown.map((p) => graph.x[p]),
-    y: shown.map((p) => graph.y[p]),
-    value: shown.map((p) => values[p - 1]),
-    size: shown.map(sizeOf),
+    x: drawn.map(({ x }) => x),
+    y: drawn.map(({ y }) => y),
+    value: drawn.map(({ eid }) => values[eid]),
+    size: drawn.map(({ size }) => size),
   }
   const markers = species.flatMap((label) => {
-    const all = moleculesOf(sim, label).filter((eid) => !hasCounts || isInSlice(position.z[eid], 1))
+    const all = moleculesOf(sim, label).filter(
+      (eid) => !hasCounts || Math.abs(position.z[eid] - slice.z) <= slice.thickness / 2,
+    )
     const some = all.filter((_, i) => i % Math.ceil(all.length / MOST_MARKERS) === 0)
     return some.length > 0
       ? [{ label, x: some.map((eid) => position.x[eid]), y: some.map((eid) => position.y[eid]) }]
@@ -100,10 +98,9 @@ export function speciesFigure(sim: Simulation, species: readonly string[], title
   })
   for (const { label, cells } of regimesOf(sim, species[0], shown))
     markers.push({ label, x: cells.map((p) => graph.x[p]), y: cells.map((p) => graph.y[p]) })
-  const slice = graph.dimension === 3 && hasCounts ? `, z = ${brief(middle)}` : ''
   return {
     kind: 'field',
-    title: heading + slice,
+    title: graph.dimension === 3 && hasCounts ? `${heading}, z = ${brief(slice.z)}` : heading,
     x: axis(0),
     y: axis(1),
     label: `${species[0]}: ${unit}`,
