@@ -49,6 +49,7 @@ simulating('run')
   .option('--size <lengths>', "the lattice's lengths, or only the first (default: 1)", dimensions)
   .option('--periodic [axes]', 'wrap the lattice around all axes, or some, as in xy')
   .option('--mask <condition>', "keep the lattice's cells where it holds, as in 'x + y < 1'")
+  .option('--mesh <file>', 'a Gmsh mesh, whose physical groups are regions and walls')
   .option('--diffusivity <[species=]value>', 'for all species or for one; may be repeated', perSpecies)
   .option(
     '--density <species=formula>',

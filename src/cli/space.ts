@@ -1,6 +1,7 @@
 import type { SpeciesOptions } from '../core/species.ts'
 import { box } from '../geometry/box.ts'
 import { lattice } from '../geometry/layouts.ts'
+import { loadMesh } from '../io/files.ts'
 import type { Network } from '../model/network.ts'
 import { AXES } from '../numerics/space.ts'
 import type { ModelOptions } from '../simulation/model-simulation.ts'
@@ -50,7 +51,7 @@ export function spaceOptions(network: Network, flags: RunFlags): ModelOptions {
   })
   const confined = Object.entries(within).filter(([name]) => reactions.includes(name))
   return {
-    ...latticeOptions(shape as number[], flags),
+    ...(shape ? latticeOptions(shape, flags) : { compartments: loadMesh(mesh as string) }),
     regions: region,
     species: Object.fromEntries(species.map((name) => [name, optionsOf(name)])),
     within:

@@ -14,6 +14,8 @@ export interface Faces {
 /** A named part of the outer boundary: face i belongs to the compartment `cell[i]`. */
 export interface Wall extends Faces {
   readonly cell: Int32Array
+  /** On a mesh: its edges or triangles, by number, which tell whether two walls overlap. */
+  readonly facets?: ReadonlySet<number>
 }
 
 /**

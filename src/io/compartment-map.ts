@@ -37,7 +37,9 @@ function latticeSlice({ shape, cellAt }: NonNullable<CompartmentGraph['grid']>, 
 
 function graphSlice(graph: CompartmentGraph, domain: Domain): Slice {
   const { count, dimension, rowStart, distance, area, x, y } = graph
-  const z = dimension === 3 ? (domain.min[2] + domain.max[2]) / 2 : 0
+  // The box around a mesh is a little uneven, so its middle is rounded.
+  const unit = 10 ** Math.floor(Math.log10(extent(domain, dimension - 1)) - 2)
+  const z = dimension === 3 ? unit * Math.round((domain.min[2] + domain.max[2]) / 2 / unit) : 0
   const sizes = graph.volume.map(
     (volume, p) =>
       distance.subarray(rowStart[p], rowStart[p + 1]).reduce((a, b) => Math.max(a, b), 0) || volume ** (1 / dimension),

@@ -27,8 +27,8 @@ export function speciesFigure(sim: Simulation, species: readonly string[], title
   // Where compartments differ in size, counts would show only that.
   const isEven = graph.volume.every((volume, p) => p === 0 || Math.abs(volume / graph.volume[1] - 1) < 1e-9)
   const unit = isEven && graph.count > 1 ? 'molecules per compartment' : 'molecules per volume'
-  const valuesOf = (amounts: Float64Array): number[] =>
-    eids.map((p) => (isEven ? amounts[p] : amounts[p] / graph.volume[p]))
+  const valuesOf = (amounts: Float64Array, cells = eids): number[] =>
+    cells.map((p) => (p ? amounts[p] / (isEven ? 1 : graph.volume[p]) : Number.NaN))
   if (graph.dimension === 0) {
     const series = species.map(
       (label): Series => ({ label, x: eids, y: valuesOf(sim.amounts(label)), style: 'points' }),
@@ -41,10 +41,12 @@ export function speciesFigure(sim: Simulation, species: readonly string[], title
   const position = sim.molecules.read(Position)
   if (graph.dimension === 1) {
     eids.sort((p, q) => graph.x[p] - graph.x[q])
+    // A masked cell has the eid 0, and leaves a gap.
+    const row = graph.grid ? [...graph.grid.cellAt] : eids
     const series = species.map(
       (label): Series =>
         graph.count > 1
-          ? { label, x: eids.map((p) => graph.x[p]), y: valuesOf(sim.amounts(label)) }
+          ? { label, x: row.map((p) => (p ? graph.x[p] : Number.NaN)), y: valuesOf(sim.amounts(label), row) }
           : binned(
               label,
               domain,
@@ -57,7 +59,7 @@ export function speciesFigure(sim: Simulation, species: readonly string[], title
         const amounts = sim.compartments.has(continuum(name))
           ? sim.compartments.read(continuum(name))
           : sim.amounts(name)
-        const y = cells.map((p) => (isEven ? amounts[p] : amounts[p] / graph.volume[p]))
+        const y = valuesOf(amounts, cells)
         return {
           label,
           x: cells.map((p) => graph.x[p]),
@@ -79,12 +81,11 @@ export function speciesFigure(sim: Simulation, species: readonly string[], title
   const hasCounts = graph.count > 1 && sim.compartments.has(count(species[0]))
   const slice = middleSlice(graph, domain)
   const drawn = hasCounts ? slice.points : []
-  const shown = drawn.map(({ eid }) => eid).filter((eid) => eid > 0)
-  const values = [Number.NaN, ...valuesOf(sim.amounts(species[0]))]
+  const shown = drawn.map(({ eid }) => eid)
   const points = {
     x: drawn.map(({ x }) => x),
     y: drawn.map(({ y }) => y),
-    value: drawn.map(({ eid }) => values[eid]),
+    value: valuesOf(sim.amounts(species[0]), shown),
     size: drawn.map(({ size }) => size),
   }
   const markers = species.flatMap((label) => {

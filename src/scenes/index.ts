@@ -3,6 +3,7 @@ import { scenes as ferm } from './ferm-2010/index.ts'
 import { scenes as kang } from './kang-2019/index.ts'
 import { scenes as kynaston } from './kynaston-2023/index.ts'
 import { scenes as lo } from './lo-2019/index.ts'
+import { scenes as meshes } from './meshes/index.ts'
 import { scenes as molecules } from './molecules/index.ts'
 import { scenes as lattices } from './ramaswamy-2011/index.ts'
 import { scenes as reactionNotes } from './ramaswamy-2015-notes/index.ts'
@@ -17,6 +18,7 @@ export const scenes: readonly Scene[] = [
   ...reactionNotes,
   ...thanh,
   ...lattices,
+  ...meshes,
   ...molecules,
   ...cameron,
   ...kynaston,

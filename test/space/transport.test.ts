@@ -1,4 +1,4 @@
-import { ball, Firings, graph } from 'corpuscle'
+import { ball, Firings, graph, mesh } from 'corpuscle'
 import { describe, expect, test } from 'vitest'
 import { binomial } from '../../src/scenes/reference/distributions.ts'
 import { exp, range, sum } from '../particles.ts'
@@ -97,6 +97,13 @@ describe.each(METHODS)('%s', (method) => {
     const asA = 2 * (1 - exp(-0.5))
     const faces = 6 - 2 / 40 - 4 / 30
     expectNear(sim.get(Firings).jumps, sum(start) * faces * (asA + 0.25 * (1 - asA)), 7 * sum(start))
+  })
+
+  test('is right there with few molecules, when every jump spoils what was drawn ahead', () => {
+    const species = { A: { diffusivity: 1, counts: allIn(0, 160 ** 2, 3) } }
+    const sim = inSpace({ ...grid([160, 160], { size: [160, 160], periodic: true }), method, species })
+    sim.runUntil(5000)
+    expectNear(sim.get(Firings).jumps, 3 * 4 * 5000)
   })
 
   describe('a graph', () => {
@@ -200,6 +207,40 @@ describe.each(METHODS)('%s', (method) => {
         countsOf(sim),
         range(10).map((i) => (1000 / 0.5) * (1 - ((i % 5) + 0.5) / 5) * 0.3),
       )
+    })
+
+    describe('of a mesh', () => {
+      const nodes = range(10).map((i) => [(i % 5) / 4, Math.floor(i / 5) / 4])
+      const cells = range(4).flatMap((i) => [
+        [i, i + 1, i + 6],
+        [i, i + 6, i + 5],
+      ])
+      const walls = {
+        inlet: [[0, 5]],
+        sides: range(4).flatMap((i) => [
+          [i, i + 1],
+          [i + 5, i + 6],
+        ]),
+        ends: [
+          [0, 5],
+          [4, 9],
+        ],
+      }
+      const compartments = mesh({ nodes, cells, walls })
+
+      test('take the place of the condition for all', () => {
+        const boundary = { all: 'absorb', inlet: { influx: 8000 }, sides: 'reflect' }
+        const sim = inSpace({ compartments, method, species: { A: { diffusivity: 1, boundary } } })
+        sim.runUntil(4)
+        expectCounts(countsOf(sim), [
+          ...compartments.volume.map((v, p) => 8000 * (1 - compartments.x[p]) * v).subarray(1),
+        ])
+      })
+
+      test('cannot have conditions that overlap', () => {
+        const species = { A: { boundary: { ends: 'absorb', inlet: 'reflect' } } }
+        expect(() => inSpace({ compartments, method, species })).toThrow(/walls ends and inlet overlap/)
+      })
     })
 
     test('one compartment has sources and walls too', () => {

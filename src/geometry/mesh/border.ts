@@ -99,7 +99,8 @@ export class Border {
     for (const facet of facets)
       for (const { p, area, depth } of this.shares.get(facet) as Share[]) merge(sums, p, area, depth)
     const sorted = [...sums].sort(([p], [q]) => p - q)
-    return wallOf(sorted.map(([p, { area, conductance }]) => [p + 1, area, area / conductance]))
+    const wall = wallOf(sorted.map(([p, { area, conductance }]) => [p + 1, area, area / conductance]))
+    return { ...wall, facets: new Set(facets) }
   }
 }
 

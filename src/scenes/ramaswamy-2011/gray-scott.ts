@@ -114,7 +114,7 @@ function stateAt(sim: Simulation, time: number): Record<'U' | 'V' | 'reactions' 
 
 export const grayScott2d = scene({
   name: 'gray-scott-2d',
-  about: 'An autocatalyst spreads from a square seed into a pattern of stripes, which noise makes irregular.',
+  about: 'An autocatalyst spreads from a square seed into a pattern that noise makes irregular.',
   source: SOURCE,
   params: paramsWith(param.integer(32, { min: 8, max: 256, full: 64, about: 'compartments along each side' })),
   fullSize: `the paper's: 64² compartments until t = ${LATE}, which is 5e8 events`,

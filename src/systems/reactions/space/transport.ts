@@ -105,11 +105,24 @@ function conditionsOf(
     throw new InputError(`${who}: the compartments have no walls for boundary.all.`)
   if (grid) return [...walls.keys()].map((name) => [name, named[name] ?? all ?? 'reflect', 1])
   const { [SURFACE]: whole = all ?? 'reflect', ...parts } = named
+  checkApart(walls, who, Object.keys(parts))
   const ofParts = Object.entries(parts).flatMap(([name, own]): [string, WallCondition, number][] => [
     [name, whole, -1],
     [name, own, 1],
   ])
   return [[SURFACE, whole, 1], ...ofParts]
+}
+
+function checkApart(walls: CompartmentGraph['walls'], who: string, parts: readonly string[]): void {
+  const owners = new Map<number, string>()
+  for (const name of parts) {
+    for (const facet of walls.get(name)?.facets ?? []) {
+      const other = owners.get(facet)
+      if (other !== undefined)
+        throw new InputError(`${who}: the walls ${other} and ${name} overlap. Give only one of them a condition.`)
+      owners.set(facet, name)
+    }
+  }
 }
 
 function diffusivityOf(
