@@ -11,5 +11,5 @@ export default defineConfig({
       { find: /^corpuscle\/node$/, replacement: source('node.ts') },
     ],
   },
-  test: { include: ['test/**/*.test.ts'], testTimeout: 120_000, isolate: false },
+  test: { include: ['test/**/*.test.ts'], testTimeout: 120_000, isolate: false, maxWorkers: '100%' },
 })

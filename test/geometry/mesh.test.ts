@@ -19,7 +19,7 @@ describe('diffusion on a mesh', () => {
   test.each([
     ['disc', discMesh, DISC],
     ['ball', ballMesh, BALL],
-  ])('the slowest modes of a %s are within 3%% and converge', (_, make, exact) => {
+  ])('the slowest modes of a %s are within 3 percent, and converge', (_, make, exact) => {
     const [coarse, fine] = [make(5), make(10)]
     expect([coarse.warnings, fine.warnings]).toEqual([[], []])
     for (const graph of [coarse, fine]) expect(errorOf(slowestRate(graph), exact.reflecting)).toBeLessThan(0.005)
