@@ -55,7 +55,7 @@ export class Stage {
   readonly #random: Random
   readonly #getters = new Map<string, (wanted: Resource) => unknown>()
   readonly #warned = new Set<string>()
-  /** Warnings from `setup`, which wait until the user has had a chance to listen. */
+  /** Warnings from outside `run` wait for it, so that the user has had a chance to listen. */
   readonly #unsent: string[] = []
   #state: unknown
   #phase: 'setup' | 'ready' | 'closed' = 'setup'
@@ -92,6 +92,7 @@ export class Stage {
   /** Runs the system for `dt` or, with none, its `start`. */
   run(dt: number | undefined): void {
     if (dt !== undefined) this.runs++
+    if (this.hasWarnings) this.sendWarnings()
     const before = this.#switchClockTo(this)
     try {
       if (dt === undefined) this.system.start?.(this.context)
