@@ -37,7 +37,7 @@ test('a lattice with a density, a periodic axis and a diffusivity for one specie
   )
   const ring = [...alongRow(4, () => 0.4), [0, 3, 0.4], [3, 0, 0.4]]
   expectCounts(end, meanCounts(ring, [1e4 * exp(-1), 0, 0, 0], 1))
-  expect(err).toBe('method: next-subvolume\n')
+  expect(err).toBe('method: psrd\n')
 })
 
 test('the default size is told, and a mask, a region and a picture go with it', async () => {

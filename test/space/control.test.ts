@@ -133,13 +133,13 @@ describe.each(METHODS)('%s', (method) => {
   })
 })
 
-test('auto picks by the number of compartments', () => {
+test('auto takes psrd wherever there is space', () => {
   const methodOn = (shape, corrected = false) =>
     inSpace({ ...grid(shape), model: 'A -> @ 1', corrected }).get(Firings).method
   expect([methodOn([1]), methodOn([1, 1, 1], true), methodOn([4]), methodOn([30, 30])]).toEqual([
     'direct',
-    'next-subvolume',
-    'next-subvolume',
+    'psrd',
+    'psrd',
     'psrd',
   ])
 })

@@ -61,9 +61,6 @@ export const exactMethod = (name: ExactName): ExactMethod => EXACT[name]
 /** Whether the method moves whole molecules. */
 export const countsWhole = (method: Method): boolean => !isDeterministic(method) && method !== 'langevin'
 
-/** Up to so many compartments, a heap of their times is faster than composition-rejection. */
-const FEW_COMPARTMENTS = 16
-
 /** Up to this size, `direct` is compiled for the network. */
 export const COMPILED = { channels: 64, species: 40 }
 
@@ -118,8 +115,8 @@ export function resolveMethod(network: Network, method: Method, compartments = 1
   const timed = kineticsOf(network).channels.find((channel) => channel.timed)?.name
   const problem = countsWhole(method) && initialCountProblem(network)
   if (problem) throw new InputError(problem)
-  if (method === 'auto')
-    return !inSpace ? autoMethod(network) : compartments > FEW_COMPARTMENTS ? 'psrd' : 'next-subvolume'
+  // The next subvolume method is ahead only in a few nearly empty compartments, and there by little.
+  if (method === 'auto') return inSpace ? 'psrd' : autoMethod(network)
   const upgraded = isExact(method) && (timed || ruled) ? ((exactMethod(method).ifTimed as ExactName) ?? method) : method
   if (ruled && upgraded !== 'integrated-direct') refuse(`the rate rule for ${ruled}`, ['integrated-direct', 'ode'])
   if (timed && isExact(upgraded) && !exactMethod(upgraded).timed) {
