@@ -83,6 +83,11 @@ export class Events {
       this.#state.values[this.#state.slot(wasTrue(i))] = Number(initiallyTrue)
   }
 
+  /** In a run that is under way, a trigger that is true already has had its turn. */
+  skipPast(): void {
+    this.#state.values.set(this.#triggers(), this.#state.slot(wasTrue(0)))
+  }
+
   /** Takes the events that another instance for the same network has scheduled. */
   takeOver(other: Events): void {
     this.#queue = other.#queue.map((each) => ({ ...each, event: this.#events[other.#events.indexOf(each.event)] }))

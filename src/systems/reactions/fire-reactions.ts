@@ -83,8 +83,9 @@ export function fireReactions(model: Network = NO_REACTIONS, options: FireReacti
       for (const warning of warningsAbout(network, method)) context.warn(`${network.name}: ${warning}`)
       for (const warning of context.graph.warnings ?? []) context.warn(warning)
       const space = { within, corrected }
+      const held = context.time > 0 ? countsHeld(context, network) : undefined
       const running = { reactor: new Reactor(context, network, method, { step, tolerance, ...space }) }
-      running.reactor.restart()
+      running.reactor.restart(held)
       const seat: FiringSeat = {
         model,
         network,
@@ -117,6 +118,12 @@ export function fireReactions(model: Network = NO_REACTIONS, options: FireReacti
     },
     run: ({ state }, dt) => state.reactor.advance(dt),
   })
+}
+
+/** Copies of the counts that the compartments have already. */
+function countsHeld({ compartments }: Context, { species }: Network): Map<string, Float64Array> {
+  const present = species.filter(({ name }) => compartments.has(count(name)))
+  return new Map(present.map(({ name }) => [name, compartments.read(count(name)).slice()]))
 }
 
 function needsSpace({ graph, species }: Context, { within, corrected }: SpaceOptions): boolean {

@@ -1,4 +1,5 @@
 import type { FiringReport } from '../../components/counts.ts'
+import { count } from '../../components/counts.ts'
 import type { Context } from '../../core/system.ts'
 import { kineticsOf } from '../../model/kinetics/channels.ts'
 import { fluxesOf, rateRulesOf } from '../../model/kinetics/rate-equations.ts'
@@ -99,12 +100,19 @@ export class Reactor {
     this.#state.publish()
   }
 
-  restart(): void {
+  /** Starts from the model's values or, in a run that is under way, from the parameters and the `held` counts. */
+  restart(held?: ReadonlyMap<string, Float64Array>): void {
     this.#state.restart()
+    if (held) {
+      this.#state.store.publish()
+      for (const [name, counts] of held) this.#context.compartments.write(count(name)).set(counts)
+      this.#state.adopt()
+    }
     this.#roundCounts()
     this.#sampler.tallies.fill(0)
     this.#watchdog.restart()
     this.#events?.restart()
+    if (held) this.#events?.skipPast()
     this.#events?.process()
     this.#state.publish()
     this.#isNewRun = true
