@@ -1,6 +1,7 @@
 import { Volume } from '../components/space.ts'
 import { field, isField } from '../core/component.ts'
 import type { Network } from '../model/network.ts'
+import { sumOver } from '../numerics/sum.ts'
 import type { Simulation } from '../simulation/simulation.ts'
 import { InputError } from '../support/errors.ts'
 import { checkNumber } from '../support/validate.ts'
@@ -51,7 +52,7 @@ export function observablesOf(report: Report | undefined, sim: Simulation, netwo
       const size = compartments.get(name)
       if (inBrackets === undefined) return (each) => each.total(name)
       if (size !== undefined) return (each) => each.total(name) / each.params[size]
-      return (each) => each.total(name) / each.compartments.read(Volume).reduce((sum, volume) => sum + volume)
+      return (each) => each.total(name) / sumOver(each.compartments.read(Volume))
     }
     if (inBrackets !== undefined) {
       throw new InputError(

@@ -2,6 +2,7 @@ import { CHUNK, type Memory } from '../kernels/memory.ts'
 import { Mirror } from './mirror.ts'
 import { CellList, typical } from './search/cell-list.ts'
 import { type Cloud, distanceBetween, extent, type Space, volumeOf } from './space.ts'
+import { sumOver } from './sum.ts'
 import { voronoiVolume } from './voronoi.ts'
 
 /** The kernel's radius, in spacings, by dimension. It holds enough points to tell a dense region from a chance clump. */
@@ -69,7 +70,7 @@ export function estimateDensity(
   withNeighbors(points, count, (p, neighbors) => {
     volume[p] = voronoiVolume(space, points, p, neighbors, scale * spacing[p], spacing[p] / 2)
   })
-  const factor = volumeOf(space) / volume.reduce((total, each) => total + each)
+  const factor = volumeOf(space) / sumOver(volume)
   return { spacing, volume: Math.abs(factor - 1) < FILLED ? volume.map((each) => factor * each) : volume }
 }
 

@@ -1,6 +1,7 @@
 import { createSimulation, hybrid, Regime, reactions, regime, runEnsemble } from 'corpuscle'
 import { describe, expect, test } from 'vitest'
-import { lastProfile, sumOver } from '../../src/scenes/reference/profiles.ts'
+import { sumOver } from '../../src/numerics/sum.ts'
+import { lastProfile } from '../../src/scenes/reference/profiles.ts'
 import { CASES, cubes, expectMoments, kept, linearCase } from './linear-cases.ts'
 
 /** Jumps and continuum take turns, which shifts a mean by up to half of what flows through in a step. */

@@ -1,8 +1,9 @@
 import { box, createSimulation, graph, hybrid, lattice, reactions, runEnsemble } from 'corpuscle'
 import { expect, onTestFinished } from 'vitest'
+import { sumOver } from '../../src/numerics/sum.ts'
 import { linearMoments } from '../../src/scenes/reference/linear-lattice.ts'
 import { ballMesh } from '../../src/scenes/reference/meshes.ts'
-import { lastProfile, sumOver } from '../../src/scenes/reference/profiles.ts'
+import { lastProfile } from '../../src/scenes/reference/profiles.ts'
 
 // One species with diffusivity 1, which is dense at low x, in spaces where its mean and variance are known exactly.
 

@@ -1,3 +1,4 @@
+import { sumOver } from '../../numerics/sum.ts'
 import { InputError } from '../../support/errors.ts'
 import { type CompartmentGraph, FaceList } from '../graph.ts'
 import { Border } from './border.ts'
@@ -97,7 +98,7 @@ function judge(
 ): string[] {
   const { error, defect } = fit
   const weighted = error.map((value, k) => value * elements.volume[k])
-  const mean = weighted.reduce((a, b) => a + b) / elements.volume.reduce((a, b) => a + b)
+  const mean = sumOver(weighted) / sumOver(elements.volume)
   const lost = volume.indexOf(0, 1) - 1
   const isUsable = mean <= UNUSABLE && lost < 0
   const worstPart = indexOfMost(isUsable ? error : weighted)

@@ -1,3 +1,5 @@
+import { sumOver } from '../../numerics/sum.ts'
+
 /** A reaction, with the species that it changes and the names that its rate uses. */
 export interface GraphNode {
   readonly name: string
@@ -39,7 +41,7 @@ export class DependencyGraph {
 
   /** The number of edges. */
   get edges(): number {
-    return this.outDegrees().reduce((a, b) => a + b, 0)
+    return sumOver(this.outDegrees())
   }
 
   /** The most rates that one firing changes. */

@@ -1,5 +1,6 @@
 import { CHUNK, type Memory, NO_FLOATS, NO_INTEGERS } from '../../kernels/memory.ts'
 import type { NeighborList } from '../search/cell-list.ts'
+import { sumOver } from '../sum.ts'
 
 /** The stencils of some targets, as rows 1..rows in the slices of kernels/assembly/stencils.ts. */
 export class Block {
@@ -102,6 +103,6 @@ export class Block {
 }
 
 export function normOf(weights: readonly number[]): number {
-  const sum = weights.reduce((total, weight) => total + weight, 0)
+  const sum = sumOver(weights)
   return weights.reduce((total, weight) => total + Math.abs(weight), Math.abs(sum))
 }

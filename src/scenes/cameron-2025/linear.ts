@@ -3,6 +3,7 @@ import { box } from '../../geometry/box.ts'
 import { lattice } from '../../geometry/layouts.ts'
 import type { Series } from '../../io/figure.ts'
 import { reactions } from '../../model/read.ts'
+import { sumOver } from '../../numerics/sum.ts'
 import { hybrid } from '../../simulation/hybrid.ts'
 import { createSimulation } from '../../simulation/simulation.ts'
 import { above, below, near } from '../checks.ts'
@@ -147,7 +148,7 @@ export const morphogen = scene({
       const series = beside('all', found, exact, 0)
       series.push({ label: 'continuous', x: series[0].x, y: shares, style: 'dashed', color: 1 })
       context.plot({ ...axes, title: 'A morphogen gradient at t = 30', series })
-      const exactTotal = exact.reduce((sum, each) => sum + each)
+      const exactTotal = sumOver(exact)
       return [
         near('total', all.mean.total[0], exactTotal, { within: scaled(4), ...analytic }),
         below('histogram distance', histogramDistance(found, exact), 0.025, analytic),

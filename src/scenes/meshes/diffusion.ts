@@ -1,4 +1,5 @@
 import { pointOf } from '../../numerics/space.ts'
+import { sumOver } from '../../numerics/sum.ts'
 import { param, type ValuesOf } from '../../simulation/params.ts'
 import { createSimulation, type Simulation } from '../../simulation/simulation.ts'
 import { fireReactions } from '../../systems/reactions/fire-reactions.ts'
@@ -59,7 +60,7 @@ export const meshDiffusion = scene({
     // The positive part of an odd mode is half the mode plus something even, so no other odd mode is stirred up.
     const shape = (p: number): number => Math.max(0, modeAt(which, pointOf(compartments, compartments, p)))
     const weights = compartments.volume.map((volume, p) => volume * shape(p)).subarray(1)
-    const total = weights.reduce((a, b) => a + b)
+    const total = sumOver(weights)
     const counts = weights.map((weight) => (molecules * weight) / total)
     return createSimulation({
       compartments,

@@ -1,5 +1,6 @@
 import { box } from '../../geometry/box.ts'
 import { reactions } from '../../model/read.ts'
+import { sumOver } from '../../numerics/sum.ts'
 import { param } from '../../simulation/params.ts'
 import { createSimulation } from '../../simulation/simulation.ts'
 import { moveMolecules } from '../../systems/molecules/move-molecules.ts'
@@ -12,8 +13,6 @@ const CHECKED = { molecules: 1000, binding: 0.25, unbinding: 125 }
 
 const evenly = (from: number, to: number, steps: number): number[] =>
   Array.from({ length: steps + 1 }, (_, i) => from + ((to - from) * i) / steps)
-const average = (values: ArrayLike<number>): number => Array.from(values).reduce((a, b) => a + b) / values.length
-
 export const moleculeBinding = scene({
   name: 'molecule-binding',
   about: 'Single molecules bind and part in a periodic cube, at the rate and to the equilibrium of mass action.',
@@ -48,7 +47,10 @@ export const moleculeBinding = scene({
     const { mean } = await ensemble({ runs, times: [from, to], params: { ...CHECKED, unbinding: 0 } })
     const slope = (1 / mean.A[1] - 1 / mean.A[0]) / (to - from)
     return [
-      near('mean C at equilibrium', average(steady.mean.C), 500, { relative: 0.015, source: 'analytic' }),
+      near('mean C at equilibrium', sumOver(steady.mean.C) / steady.mean.C.length, 500, {
+        relative: 0.015,
+        source: 'analytic',
+      }),
       between('slope of 1 / A', slope, [0.23, 0.29], { reference: CHECKED.binding, source: 'rate equation' }),
     ]
   },

@@ -1,5 +1,6 @@
 import { box } from '../../geometry/box.ts'
 import { lattice } from '../../geometry/layouts.ts'
+import { sumOver } from '../../numerics/sum.ts'
 import { param } from '../../simulation/params.ts'
 import { createSimulation } from '../../simulation/simulation.ts'
 import { convertMolecules } from '../../systems/conversion/convert-molecules.ts'
@@ -28,11 +29,9 @@ function exactShares([from, to]: number[], t: number): number[] {
   })
 }
 
-const sum = (values: number[]): number => values.reduce((a, b) => a + b)
-
 /** The histogram distance: the share that would have to move. */
 const distance = (amounts: number[], shares: number[]): number =>
-  sum(amounts.map((amount, i) => Math.abs(amount / sum(amounts) - shares[i]))) / 2
+  sumOver(amounts.map((amount, i) => Math.abs(amount / sumOver(amounts) - shares[i]))) / 2
 
 export const moleculeInterface = scene({
   name: 'molecule-interface',
@@ -73,7 +72,7 @@ export const moleculeInterface = scene({
       const sim = await run({ start, molecules })
       const shares = exactShares(STARTS[start], UNTIL)
       const crossed = sim.total('A', start === 'counts' ? 'x > 0.5' : 'x < 0.5') / molecules
-      const exact = sum(start === 'counts' ? shares.slice(CELLS / 2) : shares.slice(0, CELLS / 2))
+      const exact = sumOver(start === 'counts' ? shares.slice(CELLS / 2) : shares.slice(0, CELLS / 2))
       lost += Math.abs(sim.total('A') - molecules)
       checks.push(
         near(`from ${start}: share that crossed`, crossed, exact, { relative: 0.04, source }),

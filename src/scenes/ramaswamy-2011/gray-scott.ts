@@ -5,6 +5,7 @@ import { box, type Domain } from '../../geometry/box.ts'
 import { lattice } from '../../geometry/layouts.ts'
 import { reactions } from '../../model/read.ts'
 import { pointOf } from '../../numerics/space.ts'
+import { sumOver } from '../../numerics/sum.ts'
 import { type Param, param } from '../../simulation/params.ts'
 import { createSimulation, type Simulation } from '../../simulation/simulation.ts'
 import { evolve } from '../../systems/evolution/evolve.ts'
@@ -97,7 +98,7 @@ function patternChecks({ simulate }: CheckContext<Values>): Check[] {
   const sim = simulate(() => deterministic(64))
   sim.runUntil(LATE)
   const u = sim.particles.read(field('u')).subarray(1)
-  const mean = u.reduce((sum, each) => sum + each) / u.length
+  const mean = sumOver(u) / u.length
   const deviation = Math.sqrt(u.reduce((sum, each) => sum + (each - mean) ** 2, 0) / u.length)
   return [
     near(`rate equations: mean U at t = ${LATE}`, mean, 0.527, { within: 0.01, source }),

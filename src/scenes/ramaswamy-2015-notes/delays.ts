@@ -1,6 +1,7 @@
 import { Firings } from '../../components/counts.ts'
 import type { Network } from '../../model/network.ts'
 import { reactions } from '../../model/read.ts'
+import { sumOver } from '../../numerics/sum.ts'
 import { modelSimulation } from '../../simulation/model-simulation.ts'
 import { param } from '../../simulation/params.ts'
 import type { Simulation } from '../../simulation/simulation.ts'
@@ -97,7 +98,7 @@ export const delayAggregation = scene({
     const common = { times: [2], params: { species, delay: DELAY } }
     const report = {
       monomers: (sim: Simulation) => sim.total('S1'),
-      'splits under way': (sim: Simulation) => Object.values(sim.get(Firings).underway()).reduce((a, b) => a + b, 0),
+      'splits under way': (sim: Simulation) => sumOver(Object.values(sim.get(Firings).underway())),
       lost: (sim: Simulation) => Math.abs(massOf(sim, species) - (species * (species + 1)) / 2),
     }
     const plan = { network: clustersOf(species, DELAY), runs: 5000, featured }

@@ -4,6 +4,7 @@ import { kineticsOf } from '../../model/kinetics/channels.ts'
 import { groupsOf } from '../../model/kinetics/groups.ts'
 import type { Network } from '../../model/network.ts'
 import { reactions } from '../../model/read.ts'
+import { sumOver } from '../../numerics/sum.ts'
 import { modelSimulation } from '../../simulation/model-simulation.ts'
 import { param } from '../../simulation/params.ts'
 import { type Check, near } from '../checks.ts'
@@ -124,12 +125,7 @@ export const tetramerGroups = scene({
       ...[1, 3, 2, 1, 2].map((size, i) => exactly(`reactions in group ${i}`, groups[i]?.length, size, source)),
       exactly('search depth of reaction 7', depths[6], 5, source),
       // The notes print a mean of 37/9, but their groups give 2, 3 + 4 + 5, 4 + 5, 5 and 6 + 7.
-      exactly(
-        'sum of the search depths',
-        depths.reduce((sum, depth) => sum + depth),
-        41,
-        'analytic',
-      ),
+      exactly('sum of the search depths', sumOver(depths), 41, 'analytic'),
     ]
   },
 })

@@ -1,5 +1,6 @@
 import type { Network } from '../../model/network.ts'
 import { reactions } from '../../model/read.ts'
+import { sumOver } from '../../numerics/sum.ts'
 import { modelSimulation } from '../../simulation/model-simulation.ts'
 import { param, type ValuesOf } from '../../simulation/params.ts'
 import { near } from '../checks.ts'
@@ -47,7 +48,7 @@ export const trimerization = scene({
   checks(context) {
     const { volume } = context.params
     const propensities = [volume, (n1 * (n1 - 1)) / volume, (n1 * n2) / volume, n3]
-    const total = propensities.reduce((sum, each) => sum + each)
+    const total = sumOver(propensities)
     const source = 'paper, Eq. (2)'
 
     return byMethod(context, { network: networkOf(context.params), runs: 1e5 }, async (method, trial) => {

@@ -1,5 +1,6 @@
 import type { Histogram } from '../../ensemble/statistics.ts'
 import { erf, logGamma } from '../../numerics/special.ts'
+import { sumOver } from '../../numerics/sum.ts'
 import { InputError } from '../../support/errors.ts'
 import { above, type Check } from '../checks.ts'
 import type { Distribution } from './distributions.ts'
@@ -29,7 +30,7 @@ export function chiSquare(
   probability: Distribution,
 ): { statistic: number; freedom: number; p: number } {
   if (!Number.isInteger(width)) throw new InputError('chiSquare: the samples must be whole numbers.')
-  const samples = counts.reduce((sum, count) => sum + count, 0)
+  const samples = sumOver(counts)
   function expectedFrom(low: number): number {
     let sum = 0
     for (let n = Math.max(low, 0); n < low + width; n++) sum += probability(n)

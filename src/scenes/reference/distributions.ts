@@ -1,4 +1,5 @@
 import { logGamma } from '../../numerics/special.ts'
+import { sumOver } from '../../numerics/sum.ts'
 
 /** The probability of each whole number n ≥ 0. */
 export type Distribution = (n: number) => number
@@ -52,7 +53,7 @@ export function stationary(jumps: readonly Jump[], most: number): number[] {
     weights[n] = down / up
     if (weights[n] > 1e100) weights = weights.map((weight) => weight / 1e100)
   }
-  const total = weights.reduce((sum, weight) => sum + weight)
+  const total = sumOver(weights)
   return weights.map((weight) => weight / total)
 }
 

@@ -1,3 +1,5 @@
+import { sumOver } from '../../numerics/sum.ts'
+
 /** One species whose molecules never meet. Cells count from 0, and one number stands for all of them. */
 export interface LinearLattice {
   /** The molecules in each cell at time 0. */
@@ -43,7 +45,7 @@ export function linearMoments(
 
 /** Half the sum of the differences between two profiles that are each scaled to a total of 1. */
 export function histogramDistance(first: readonly number[], second: readonly number[]): number {
-  const [a, b] = [first, second].map((profile) => profile.reduce((sum, each) => sum + each))
+  const [a, b] = [first, second].map(sumOver)
   return first.reduce((sum, each, k) => sum + Math.abs(each / a - second[k] / b), 0) / 2
 }
 

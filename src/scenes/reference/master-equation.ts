@@ -1,3 +1,4 @@
+import { sumOver } from '../../numerics/sum.ts'
 import { poisson } from './distributions.ts'
 
 type Counts = readonly number[]
@@ -25,7 +26,7 @@ export function solveMasterEquation(
     let leaving = 0
     for (const { change, propensity } of transitions) {
       const [rate, next] = [propensity(counts), counts.map((n, i) => n + change[i])]
-      if (!(rate > 0) || next.reduce((sum, n) => sum + n) > most) continue
+      if (!(rate > 0) || sumOver(next) > most) continue
       if (!places.has(String(next))) places.set(String(next), states.push(next) - 1)
       from.push(place)
       to.push(places.get(String(next)) as number)

@@ -1,5 +1,6 @@
 import type { CompartmentGraph } from '../../geometry/graph.ts'
 import { mesh } from '../../geometry/mesh/mesh.ts'
+import { sumOver } from '../../numerics/sum.ts'
 import { checkNumber } from '../../support/validate.ts'
 
 /** The unit disc, as rings of 6, 12, 18 ... nodes around one at the center. */
@@ -32,7 +33,7 @@ function rounded(vertices: number[][], layers: number): CompartmentGraph {
     const key = side.flatMap((vertex, k) => (steps[k] ? [vertex, steps[k]] : [])).join()
     if (!known.has(key)) {
       const point = vertices[0].map((_, axis) => side.reduce((sum, v, k) => sum + steps[k] * vertices[v][axis], 0))
-      const stretch = steps.reduce((a, b) => a + b) / layers / (Math.hypot(...point) || 1)
+      const stretch = sumOver(steps) / layers / (Math.hypot(...point) || 1)
       known.set(key, nodes.push(point.map((x) => x * stretch)) - 1)
     }
     return known.get(key) as number
@@ -67,7 +68,7 @@ function sidesOf(vertices: number[][]): number[][] {
  */
 function subdivision(dimension: number, layers: number): number[][][] {
   const moves = [...Array(dimension).keys()]
-  const isInside = (steps: number[]): boolean => steps.every((n) => n >= 0) && steps.reduce((a, b) => a + b) <= layers
+  const isInside = (steps: number[]): boolean => steps.every((n) => n >= 0) && sumOver(steps) <= layers
   const paths = (from: number[], left: number[]): number[][][] => {
     if (!isInside(from)) return []
     if (left.length === 0) return [[from]]

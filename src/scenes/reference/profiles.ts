@@ -8,8 +8,6 @@ export interface Profile {
   readonly variance: readonly number[]
 }
 
-export const sumOver = (values: Iterable<number>): number => [...values].reduce((sum, each) => sum + each, 0)
-
 /** A species at the ensemble's last time. */
 export function lastProfile({ names, times, mean, sd }: Ensemble, species: string): Profile {
   const own = names.filter((name) => name.startsWith(`${species}@`))

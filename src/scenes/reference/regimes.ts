@@ -1,5 +1,6 @@
 import { continuum, Firings } from '../../components/counts.ts'
 import type { Ensemble } from '../../ensemble/run-ensemble.ts'
+import { sumOver } from '../../numerics/sum.ts'
 import type { Simulation } from '../../simulation/simulation.ts'
 
 // What the scenes of the hybrid methods measure.
@@ -8,7 +9,7 @@ import type { Simulation } from '../../simulation/simulation.ts'
 export function continuousAmount({ compartments }: Simulation, species: string, eid?: number): number {
   if (!compartments.has(continuum(species))) return 0
   const shares = compartments.read(continuum(species))
-  return eid === undefined ? shares.reduce((sum, share) => sum + share) : shares[eid]
+  return eid === undefined ? sumOver(shares) : shares[eid]
 }
 
 /** The mean number of reactions and jumps in a run and, if molecules convert `singly`, of those. It resets `sim`. */

@@ -2,6 +2,7 @@ import { box } from '../../geometry/box.ts'
 import { lattice } from '../../geometry/layouts.ts'
 import type { Series } from '../../io/figure.ts'
 import { reactions } from '../../model/read.ts'
+import { sumOver } from '../../numerics/sum.ts'
 import { hybrid } from '../../simulation/hybrid.ts'
 import { param } from '../../simulation/params.ts'
 import { createSimulation, type Simulation } from '../../simulation/simulation.ts'
@@ -64,7 +65,7 @@ export const cycles = scene({
         const title = `Predators and prey: mean of ${runs} runs`
         context.plot({ kind: 'lines', title, x: { label: 'time' }, y: { label: 'per compartment' }, series })
         return series.map(({ label, y }, i) => {
-          const average = (y.reduce((sum, each) => sum + each) - (y[0] + y[1000]) / 2) / 1000
+          const average = (sumOver(y) - (y[0] + y[1000]) / 2) / 1000
           return near(`mean ${label}, threshold ${threshold}`, average, means[i], { within: 0.3, source: 'paper' })
         })
       })

@@ -1,5 +1,6 @@
 import type { Context } from '../../core/system.ts'
 import { extent } from '../../numerics/space.ts'
+import { sumOver } from '../../numerics/sum.ts'
 import { InputError } from '../../support/errors.ts'
 import { brief } from '../../support/words.ts'
 import type { Rule } from './rules.ts'
@@ -38,7 +39,6 @@ export interface Calibration {
 
 const keyOf = (species: readonly number[]): string => species.toSorted().join()
 const outputsOf = ({ inputs, kept, made }: Rule): number[] => [...inputs.slice(0, kept), ...made]
-const sum = (values: readonly number[]): number => values.reduce((a, b) => a + b, 0)
 
 export function pairsOf(rules: readonly Rule[]): Pair[] {
   const pairs = new Map<string, { species: readonly number[]; rules: number[] }>()
@@ -92,7 +92,7 @@ export function calibrate(
 
   // The least radius of each pair. Two that turn into each other deplete one ball, and share their boost.
   const own = pairs.map(({ species: [a, b], rules: members }) => {
-    const k = sum(members.filter(depletes).map((j) => perPair[j]))
+    const k = sumOver(members.filter(depletes).map((j) => perPair[j]))
     return dimension === 3 && k > 0 ? k / (4 * Math.PI * (diffusivities[a] + diffusivities[b])) : 0
   })
   const least = [...own]
@@ -108,7 +108,7 @@ export function calibrate(
   }
 
   const needed = Math.max(0, ...least)
-  const fastest = Math.max(0, ...pairs.map((pair) => sum(pair.rules.map((j) => perPair[j]))))
+  const fastest = Math.max(0, ...pairs.map((pair) => sumOver(pair.rules.map((j) => perPair[j]))))
   const radius = given ?? Math.max(ROOM * needed, radiusForOneStep(context, fastest))
   const culprit = needed > 0 ? rules[pairs[least.indexOf(needed)].rules.find(depletes) as number].name : ''
   if (needed === Infinity)
@@ -166,7 +166,7 @@ function checkFit({ name: who, domain, warn }: Context, radius: number, culprit:
   if (2 * radius > Math.min(...extents))
     throw new InputError(`${who}: the radius, ${brief(radius)}, is more than half as wide as the domain. ${remedy}`)
   // On average, each wall cuts off a layer of about a fifth of the radius.
-  const lost = sum(extents.map((length, axis) => (domain.periodic[axis] ? 0 : (0.4 * radius) / length)))
+  const lost = sumOver(extents.map((length, axis) => (domain.periodic[axis] ? 0 : (0.4 * radius) / length)))
   if (lost > NOTABLE)
     warn(`so much of the domain lies within the radius of a wall that pairs react over 5% too slowly. ${remedy}`)
 }

@@ -1,5 +1,6 @@
 import type { Context } from '../../../core/system.ts'
 import { NO_FLOATS } from '../../../kernels/memory.ts'
+import { sumOver } from '../../../numerics/sum.ts'
 import { CompartmentFormulas } from '../space/formulas.ts'
 import { transportOf } from '../space/transport.ts'
 
@@ -26,7 +27,7 @@ function matchTotals(fine: Float64Array, totals: Float64Array, nodes: number, co
   const parts = nodes / compartments
   for (let first = 1, p = 1; first <= nodes; first += parts, p++) {
     const own = fine.subarray(first, first + parts)
-    const sum = own.reduce((a, b) => a + b)
+    const sum = sumOver(own)
     for (let i = 0; i < parts; i++) own[i] = totals[p] * (sum > 0 ? own[i] / sum : 1 / parts)
   }
 }
